@@ -1,0 +1,1 @@
+"""Speed, scale and solution quality. Run `python -m benchmarks --help`."""

@@ -1,0 +1,58 @@
+"""A validated set of input tables."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+DATA = Path(__file__).resolve().parents[2] / "data"
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """Treat the tables as read-only: cases are shared and cached.
+
+    `bundled` names the tables that were taken from the bundled case. `boundaries` is the user's
+    GeoJSON FeatureCollection in WGS 84; a feature's `name` is the place that it was joined to, or None.
+    """
+
+    model: str
+    tables: Mapping[str, pd.DataFrame]
+    bundled: frozenset[str] = frozenset()
+    boundaries: Mapping[str, Any] | None = None
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        return self.tables[name]
+
+    def get(self, name: str) -> pd.DataFrame | None:
+        return self.tables.get(name)
+
+    @property
+    def own_tables(self) -> dict[str, pd.DataFrame]:
+        return {name: table for name, table in self.tables.items() if name not in self.bundled}
+
+    @property
+    def is_bundled(self) -> bool:
+        return not self.own_tables and self.boundaries is None
+
+    def with_tables(self, **tables: pd.DataFrame) -> "Case":
+        """A what-if copy. The new tables are not validated."""
+        return replace(self, tables={**self.tables, **tables}, bundled=self.bundled - set(tables))
+
+    @cached_property
+    def fingerprint(self) -> str:
+        return fingerprint_of(self.tables, self.model, sorted(self.bundled))
+
+
+def fingerprint_of(tables: Mapping[str, pd.DataFrame], *more: Any) -> str:
+    """The same for equal content, in any process."""
+    digest = hashlib.sha256(json.dumps(more).encode())
+    for name, table in sorted(tables.items()):
+        digest.update(repr((name, list(table.columns))).encode())
+        digest.update(pd.util.hash_pandas_object(table, index=False).to_numpy().tobytes())
+    return digest.hexdigest()

@@ -1,0 +1,135 @@
+"""The one path from tables and settings to a checked plan."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from importlib import import_module
+from types import ModuleType
+from typing import Any, Generic
+
+import pandas as pd
+
+from .audit import CheckFailed
+from .case import Case
+from .intake import Source, load_case
+from .messages import Message
+from .plan import Plan
+from .problems import Problem, raise_if_any
+from .schema import Table
+from .settings import S, parse_settings
+from .watch import Clock, watcher, watching
+
+_MODELS = __name__.rsplit(".", 2)[0]
+# Positions this close, in degrees, are the same place from another source.
+_SAME_PLACE = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class Model(Generic[S]):
+    """A model's declaration. Its folder also holds `plan.find_plan` and `check.check`.
+
+    `places` is the table that boundaries join to. `estimates` says, for each bundled table, what in it
+    is not published data. `case_problems` gets tables that passed their schemas, indexed by the row
+    numbers of the user's file.
+    """
+
+    name: str
+    tables: tuple[Table, ...]
+    settings: type[S]
+    places: str
+    estimates: Mapping[str, Message] = field(default_factory=dict)
+    case_problems: Callable[[Mapping[str, pd.DataFrame]], Iterable[Problem]] | None = None
+    settings_problems: Callable[[Case, S], Iterable[Problem]] | None = None
+
+    def solve(self, data: Source | Case | None = None, settings: S | None = None, /, **changes: Any) -> Plan:
+        """The checked plan for `data` (DataFrames by table name, or a path; by default the bundled case).
+
+        Settings go by keyword, on top of `settings` if given. Bad input raises `InputError`.
+        """
+        case = self.load(data)
+        chosen = self.configure(case, {**dict(settings or {}), **changes})
+        find_plan = self.part("plan").find_plan
+        clock, waiting = Clock(chosen.time_limit), watcher()
+
+        def finish(plan: Plan) -> Plan:
+            if plan.found and (broken := self.check(case, chosen, plan)):
+                raise CheckFailed(broken)
+            return self.label(plan, case, chosen, clock.elapsed)
+
+        report = waiting.on_plan
+        with watching(replace(waiting, on_plan=report and (lambda plan: report(finish(plan))))):
+            return finish(find_plan(case, chosen, clock))
+
+    def load(self, data: Source | Case | None = None) -> Case:
+        """The validated case. Required tables that `data` lacks come from the bundled case."""
+        if data is None:
+            return self._bundled
+        return data if isinstance(data, Case) else load_case(self, data)
+
+    def configure(self, case: Case, values: Mapping[str, Any]) -> S:
+        """Validated settings for the case, from Python values or text."""
+        settings = parse_settings(self.settings, values, case)
+        if self.settings_problems:
+            raise_if_any(self.settings_problems(case, settings))
+        return settings
+
+    def check(self, case: Case, settings: S, plan: Plan) -> list[str]:
+        """The rules that the plan breaks."""
+        broken: list[str] = self.part("check").check(case, settings, plan)
+        return broken
+
+    def label(self, plan: Plan, case: Case, settings: S, seconds: float) -> Plan:
+        """The plan with the record of what it answers."""
+        return replace(
+            plan,
+            model=self.name,
+            settings=settings.model_dump(mode="json"),
+            seconds=seconds,
+            bundled_tables=tuple(sorted(case.bundled)),
+            estimates=self.estimates_in(case),
+        )
+
+    def estimates_in(self, case: Case) -> tuple[Message, ...]:
+        """What in the case is not published data. A bundled table that was handed back in is still that."""
+        notes = []
+        for name, table in case.tables.items():
+            if name in case.bundled or self._is_copy(name, table):
+                notes += [self.estimates[name]] if name in self.estimates else []
+            elif "basis" in table and (count := int(table["basis"].eq("estimated").sum())):
+                notes.append(
+                    Message("Estimated rows in table {table:raw}: {count}.", table=name, count=count)
+                )
+        return tuple(dict.fromkeys(notes))
+
+    def is_home(self, case: Case) -> bool:
+        """Whether the case is about the bundled region, so that its outline and presets apply."""
+        if self.places in case.bundled:
+            return True
+        ours, theirs = (each[self.places].set_index("name") for each in (self._bundled, case))
+        shared = ours.index.intersection(theirs.index)
+        if len(shared) < 0.9 * max(len(ours), len(theirs)):
+            return False
+        shift = (ours.loc[shared, ["lat", "lon"]] - theirs.loc[shared, ["lat", "lon"]]).abs()
+        return not (shift.median() > _SAME_PLACE).any()
+
+    def table(self, name: str) -> Table:
+        return next(table for table in self.tables if table.name == name)
+
+    def part(self, name: str) -> ModuleType:
+        """A module of the model's folder. Importing late keeps Pyomo out of the web server."""
+        return import_module(f"{_MODELS}.{self.name}.{name}")
+
+    @cached_property
+    def _bundled(self) -> Case:
+        return load_case(self, {})
+
+    def _is_copy(self, name: str, table: pd.DataFrame) -> bool:
+        original = self._bundled.get(name)
+        columns = [column.name for column in self.table(name).columns]
+        return original is not None and original[columns].equals(table[columns])
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return import_module(_MODELS).get, (self.name,)
+
+    def __repr__(self) -> str:
+        return f"Model({self.name!r})"

@@ -1,0 +1,48 @@
+"""What is wrong with a user's input, and where."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from .messages import Message
+
+
+@dataclass(frozen=True)
+class Problem:
+    """`cause` says what is wrong and how to mend it. `row` counts as the user's spreadsheet does."""
+
+    cause: Message
+    table: str | None = None
+    row: int | None = None
+    column: str | None = None
+    value: str | None = None
+    setting: str | None = None
+
+    @property
+    def place(self) -> list[Message]:
+        parts = (
+            (self.setting, Message("setting {name:raw}", name=self.setting)),
+            (self.table, Message("table {name:raw}", name=self.table)),
+            (self.row, Message("row {number:raw}", number=self.row)),
+            (self.column, Message("column {name:raw}", name=self.column)),
+            (self.value, Message("value “{value:raw}”", value=self.value)),
+        )
+        return [text for known, text in parts if known is not None]
+
+    def __str__(self) -> str:
+        return f"{', '.join(self.place)}: {self.cause}" if self.place else str(self.cause)
+
+
+class InputError(ValueError):
+    """Every problem found in the input, at once."""
+
+    def __init__(self, problems: Iterable[Problem]) -> None:
+        self.problems = list(problems)
+        super().__init__(self.problems)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.problems))
+
+
+def raise_if_any(problems: Iterable[Problem]) -> None:
+    if found := list(problems):
+        raise InputError(found)

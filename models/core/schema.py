@@ -1,0 +1,63 @@
+"""How a model declares its input tables. Reading, templates, the editor and the docs all follow it."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from .messages import N_
+
+
+@dataclass(frozen=True)
+class Column:
+    """After loading, an optional column is always there, with missing values where it was left empty."""
+
+    name: str
+    label: str
+    kind: Literal["text", "number", "whole"] = "number"
+    unit: str = ""
+    required: bool = True
+    minimum: float | None = 0
+    maximum: float | None = None
+    positive: bool = False
+    # "table.column" in which each value must occur; several mean any one of them.
+    refers_to: tuple[str, ...] = ()
+    # Other headers that people write, in either language.
+    aliases: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Table:
+    """No two rows may share `key`. More than `max_rows` rows are refused."""
+
+    name: str
+    label: str
+    columns: tuple[Column, ...]
+    key: tuple[str, ...]
+    max_rows: int
+    required: bool = True
+    # Other file or sheet names that people write.
+    aliases: tuple[str, ...] = ()
+
+
+def name_column(*aliases: str) -> Column:
+    return Column("name", N_("Name"), "text", aliases=("nama", *aliases))
+
+
+def position_columns(required: bool = True) -> tuple[Column, Column]:
+    degrees = N_("degrees")
+    return (
+        Column("lat", N_("Latitude"), "number", degrees, required, -90, 90, aliases=("lintang",)),
+        Column(
+            "lon", N_("Longitude"), "number", degrees, required, -180, 180, aliases=("bujur", "lng", "long")
+        ),
+    )
+
+
+def distances_table(origins: tuple[str, ...], destinations: tuple[str, ...], *more: Column) -> Table:
+    """The optional road distances between the places named in `origins` and `destinations`."""
+    columns = (
+        Column("from", N_("From"), "text", refers_to=origins, aliases=("dari", "asal", "origin")),
+        Column("to", N_("To"), "text", refers_to=destinations, aliases=("ke", "tujuan", "destination")),
+        Column("km", N_("Road distance"), unit=N_("km"), aliases=("jarak", "distance")),
+        *more,
+    )
+    return Table("distances", N_("Road distances"), columns, ("from", "to"), 1_000_000, False, ("jarak",))

@@ -1,0 +1,20 @@
+import os
+from pathlib import Path
+
+import pytest
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--outside",
+        default=os.environ.get("LUMBUNG_OUTSIDE"),
+        help="folder of third-party data and public benchmarks (see docs/development.md)",
+    )
+
+
+@pytest.fixture(scope="session")
+def outside(request):
+    folder = request.config.getoption("--outside")
+    if not folder or not Path(folder).is_dir():
+        pytest.skip("third-party data is absent: pass --outside=FOLDER")
+    return Path(folder)
