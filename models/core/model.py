@@ -7,6 +7,7 @@ from importlib import import_module
 from types import ModuleType
 from typing import Any, Generic
 
+import numpy as np
 import pandas as pd
 
 from .audit import CheckFailed
@@ -30,7 +31,7 @@ class Model(Generic[S]):
 
     `places` is the table that boundaries join to. `estimates` says, for each bundled table, what in it
     is not published data. `case_problems` gets tables that passed their schemas, indexed by the row
-    numbers of the user's file.
+    numbers of the user's file. `defaults_for` replaces defaults that would not suit a case.
     """
 
     name: str
@@ -40,6 +41,7 @@ class Model(Generic[S]):
     estimates: Mapping[str, Message] = field(default_factory=dict)
     case_problems: Callable[[Mapping[str, pd.DataFrame]], Iterable[Problem]] | None = None
     settings_problems: Callable[[Case, S], Iterable[Problem]] | None = None
+    defaults_for: Callable[[Case], Mapping[str, Any]] = lambda _: {}
 
     def solve(self, data: Source | Case | None = None, settings: S | None = None, /, **changes: Any) -> Plan:
         """The checked plan for `data` (DataFrames by table name, or a path; by default the bundled case).
@@ -68,7 +70,7 @@ class Model(Generic[S]):
 
     def configure(self, case: Case, values: Mapping[str, Any]) -> S:
         """Validated settings for the case, from Python values or text."""
-        settings = parse_settings(self.settings, values, case)
+        settings = parse_settings(self.settings, {**self.defaults_for(case), **values}, case)
         if self.settings_problems:
             raise_if_any(self.settings_problems(case, settings))
         return settings
@@ -82,6 +84,7 @@ class Model(Generic[S]):
         """The plan with the record of what it answers."""
         return replace(
             plan,
+            metrics={name: np.asarray(value).item() for name, value in plan.metrics.items()},
             model=self.name,
             settings=settings.model_dump(mode="json"),
             seconds=seconds,

@@ -61,3 +61,15 @@ def distances_table(origins: tuple[str, ...], destinations: tuple[str, ...], *mo
         *more,
     )
     return Table("distances", N_("Road distances"), columns, ("from", "to"), 1_000_000, False, ("jarak",))
+
+
+def day_column(required: bool = True) -> Column:
+    return Column(
+        "day", N_("Day"), "whole", N_("counted from 1"), required, 1, 366, aliases=("hari", "hari ke")
+    )
+
+
+def quantity_column(*aliases: str) -> Column:
+    return Column(
+        "quantity", N_("Quantity"), unit=N_("units a day"), maximum=1e9, aliases=("jumlah", "qty", *aliases)
+    )

@@ -1,0 +1,71 @@
+"""A shift is the trips that one vehicle makes in a day. Here they are known by their lengths alone."""
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations, islice, pairwise, product
+
+from .problem import MOMENT
+
+# Beyond this many shifts, listing them is slower than planning each vehicle on its own.
+MOST_SHIFTS = 1500
+
+Shift = tuple[float, ...]
+# The shifts of the vehicles, by their type and the day.
+Roster = dict[tuple[int, int], list[list[float]]]
+
+
+def full_shifts(lengths: Sequence[float], hours: float, max_trips: int) -> list[Shift] | None:
+    """The shifts, longest trip first, in which no trip can be added or made longer. None if too many.
+
+    A shorter trip can always take a longer one's place, so every possible day fits in one of these.
+    """
+    longest_first = sorted(set(lengths), reverse=True)
+    step_up = {short: long - short for long, short in pairwise(longest_first)}
+
+    def extend(shift: Shift, first: int, left: float) -> Iterator[Shift | None]:
+        fitting = [i for i in range(first, len(longest_first)) if longest_first[i] <= left + MOMENT]
+        if len(shift) < max_trips and fitting:
+            for i in fitting:
+                yield from extend((*shift, longest_first[i]), i, left - longest_first[i])
+        else:
+            yield None if any(step_up.get(trip, hours + 1) <= left + MOMENT for trip in shift) else shift
+
+    found = list(islice(extend((), 0, hours), 30 * MOST_SHIFTS + 1))
+    shifts = [shift for shift in found if shift is not None]
+    return shifts if len(found) <= 30 * MOST_SHIFTS and len(shifts) <= MOST_SHIFTS else None
+
+
+def pack(lengths: Sequence[float], vehicles: int, hours: float, max_trips: int) -> list[list[float]] | None:
+    """Shifts for these trips that keep the vehicles' work level. None if a quick method finds none that fit."""
+    if len(lengths) > vehicles * max_trips:
+        return None
+    shifts: list[list[float]] = [[] for _ in range(vehicles)]
+    for length in sorted(lengths, reverse=True):
+        min(shifts, key=lambda shift: (len(shift) >= max_trips, sum(shift))).append(length)
+    while max(map(sum, shifts), default=0) > hours + MOMENT:
+        shifts.sort(key=sum)
+        if not any(
+            _even_out(shifts[long], shifts[short], max_trips)
+            for long in range(vehicles)[::-1]
+            for short in range(long)
+        ):
+            return None
+    return shifts
+
+
+def _even_out(long: list[float], short: list[float], max_trips: int) -> bool:
+    """Trades up to two trips each way between two shifts, if that brings them closer in length."""
+    ahead = sum(long) - sum(short)
+    parts = ([part for size in range(3) for part in combinations(shift, size)] for shift in (long, short))
+    trades = [
+        (abs(ahead - 2 * (sum(given) - sum(taken))), given, taken)
+        for given, taken in product(*parts)
+        if max(len(long) - len(given) + len(taken), len(short) + len(given) - len(taken)) <= max_trips
+    ]
+    after, given, taken = min(trades)
+    if after >= ahead - 1e-6:
+        return False
+    for source, target, trips in ((long, short, given), (short, long, taken)):
+        for trip in trips:
+            source.remove(trip)
+            target.append(trip)
+    return True
