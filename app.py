@@ -1,0 +1,9 @@
+"""Starts the dashboard. The pages are reached through the shell, so that a deep link works on a cold server."""
+
+from pathlib import Path
+
+import streamlit as st
+
+from lumbung.views.web.workers import lifespan
+
+app = st.App(Path(__file__).parent / "views" / "shell.py", lifespan=lifespan)

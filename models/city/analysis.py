@@ -1,24 +1,40 @@
 """What a city plan is set against: the baseline, and demand as it really varies."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..core.case import Case
-from ..core.distance import road_km
 from ..core.plan import Plan
 from .inputs import CitySettings
+from .problem import CityProblem, stock_levels
 
 
 def baseline(case: Case, settings: CitySettings, plan: Plan) -> dict[str, float]:
     """Each market has its own vehicles once a day, as many as it fills, from the nearest of the plan's centres."""
-    markets, listed = case["markets"], case.get("distances")
-    sites = case["centres"][case["centres"]["name"].isin(plan["centres"]["name"])].drop_duplicates("name")
-    out, back = (
-        road_km(a, b, settings.detour, listed, both_ways=True)
-        for a, b in ((sites, markets), (markets, sites))
-    )
-    load = case["demand"].groupby("market")["mean"].sum().reindex(markets["name"]).to_numpy()
-    vehicles = np.maximum(1, np.ceil(load / settings.vehicle_kg - 1e-9))
-    return {"vehicles_per_day": vehicles.sum(), "vehicle_km_per_day": vehicles @ (out + back.T).min(axis=0)}
+    unused = tuple(set(case["centres"]["name"]) - set(plan["centres"]["name"]))
+    problem = CityProblem.of(case, settings.model_copy(update={"closed_sites": unused}))
+    first, vehicles = len(problem.sites), np.maximum(1, np.ceil(problem.load / settings.vehicle_kg - 1e-9))
+    km = problem.km[:first, first:] + problem.km[first:, :first].T
+    return {
+        "vehicles_per_day": vehicles.sum(),
+        "vehicle_km_per_day": vehicles @ km.min(axis=0),
+        "cost_routes": vehicles @ problem.round_trip.min(axis=0),
+    }
+
+
+def cost_of_service(case: Case, settings: CitySettings, plan: Plan, levels: Sequence[float]) -> list[float]:
+    """What each service level adds to the plan's daily cost, with its routes and cycle kept."""
+    products = case["products"].set_index("name")
+
+    def cost(level: float) -> float:
+        stock = stock_levels(case, settings.model_copy(update={"service_level": level}))
+        upstream = stock["product"].map(products["centre_holding_cost"] + products["supplier_holding_cost"])
+        shortage = stock["shortage_cost"] @ stock["short"] / plan.metrics["delivery_days"]
+        return float((stock["holding_cost"] + upstream) @ stock["safety_stock"] + shortage)
+
+    now = cost(settings.service_level)
+    return [cost(level) - now for level in levels]
 
 
 def availability(case: Case, settings: CitySettings, plan: Plan, draws: int = 500_000) -> dict[str, float]:

@@ -150,7 +150,7 @@ class Race:
             runner.ways[way] = Routing(
                 self._problem, runner.choice, runner.interval, way, self._rng.randrange(2**31)
             )
-        if new or start or way != "fleet" and np.isfinite(runner.cost):
+        if new or start or (way != "fleet" and np.isfinite(runner.cost)):
             runner.ways[way].start_from(start or runner.routes)
         iterations = 30 + ITERATIONS_PER_PAIR * len(self._problem.markets) ** 2
         return runner.ways[way].run(

@@ -77,7 +77,7 @@ class CityProblem:
         arc_cost = km * settings.cost_per_km + delay * settings.cost_per_delay_hour
         arc_cost[: len(sites)] += settings.route_cost
         np.fill_diagonal(arc_cost, 0)
-        stock = _stock(case["demand"][case["demand"]["mean"] > 0], products, settings)
+        stock = stock_levels(case, settings)
         demand = stock.pivot(index="market", columns="product", values="mean")
         by_site = centres.sort_values("capacity").groupby("name")
         return cls(
@@ -133,7 +133,9 @@ def _worth_having(levels: pd.DataFrame) -> list[tuple[float, float]]:
     return [size for index, size in enumerate(sizes) if all(size[1] < cost for _, cost in sizes[index + 1 :])]
 
 
-def _stock(demand: pd.DataFrame, products: pd.DataFrame, settings: CitySettings) -> pd.DataFrame:
+def stock_levels(case: Case, settings: CitySettings) -> pd.DataFrame:
+    """Each market and product with demand, with its own costs and its stock levels."""
+    demand, products = case["demand"][case["demand"]["mean"] > 0], case["products"].set_index("name")
     general = products.loc[demand["product"]].set_axis(demand.index)
     normal = NormalDist()
     z, lead = normal.inv_cdf(settings.service_level), demand["lead_days"].fillna(settings.market_lead_days)

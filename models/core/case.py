@@ -10,6 +10,8 @@ from typing import Any
 
 import pandas as pd
 
+from .messages import Message
+
 DATA = Path(__file__).resolve().parents[2] / "data"
 
 
@@ -19,12 +21,14 @@ class Case:
 
     `bundled` names the tables that were taken from the bundled case. `boundaries` is the user's
     GeoJSON FeatureCollection in WGS 84; a feature's `name` is the place that it was joined to, or None.
+    `notices` tell what reading the user's files had to assume or leave out.
     """
 
     model: str
     tables: Mapping[str, pd.DataFrame]
     bundled: frozenset[str] = frozenset()
     boundaries: Mapping[str, Any] | None = None
+    notices: tuple[Message, ...] = ()
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         return self.tables[name]

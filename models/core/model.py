@@ -12,7 +12,7 @@ import pandas as pd
 
 from .audit import CheckFailed
 from .case import Case
-from .intake import Source, load_case
+from .intake import Draft, Source, case_of, draft_of
 from .messages import Message
 from .plan import Plan
 from .problems import Problem, raise_if_any
@@ -66,7 +66,7 @@ class Model(Generic[S]):
         """The validated case. Required tables that `data` lacks come from the bundled case."""
         if data is None:
             return self._bundled
-        return data if isinstance(data, Case) else load_case(self, data)
+        return data if isinstance(data, Case) else case_of(self, draft_of(self, data))
 
     def configure(self, case: Case, values: Mapping[str, Any]) -> S:
         """Validated settings for the case, from Python values or text."""
@@ -124,7 +124,7 @@ class Model(Generic[S]):
 
     @cached_property
     def _bundled(self) -> Case:
-        return load_case(self, {})
+        return case_of(self, Draft())
 
     def _is_copy(self, name: str, table: pd.DataFrame) -> bool:
         original = self._bundled.get(name)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Literal
 
 from .messages import Message
 
@@ -16,6 +17,8 @@ class Problem:
     column: str | None = None
     value: str | None = None
     setting: str | None = None
+    # What the user could answer instead of changing the file.
+    ask: Literal["table", "column", "decimal"] | None = None
 
     @property
     def place(self) -> list[Message]:

@@ -45,7 +45,9 @@ def name_column(*aliases: str) -> Column:
 def position_columns(required: bool = True) -> tuple[Column, Column]:
     degrees = N_("degrees")
     return (
-        Column("lat", N_("Latitude"), "number", degrees, required, -90, 90, aliases=("lintang",)),
+        Column(
+            "lat", N_("Latitude"), "number", degrees, required, -90, 90, aliases=("lintang", "garis lintang")
+        ),
         Column(
             "lon", N_("Longitude"), "number", degrees, required, -180, 180, aliases=("bujur", "lng", "long")
         ),

@@ -136,6 +136,12 @@ def to_text(value: Any) -> str:
     return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
+def split_list(text: str) -> list[str]:
+    """Comma-separated, with quotes around an item that has a comma of its own."""
+    items = next(csv.reader([" ".join(text.splitlines())[:100_000]], skipinitialspace=True), [])
+    return [item.strip() for item in items if item.strip()]
+
+
 def parse_settings(kind: type[S], values: Mapping[str, Any], case: Case) -> S:
     """Settings from Python values or from text, with every problem reported at once."""
     problems: list[Problem] = []
@@ -161,8 +167,7 @@ def _from_text(kind: type[Settings], name: str, text: str) -> Any:
     annotation = kind.model_fields[name].annotation
     text = text.strip()
     if get_origin(annotation) is tuple:
-        items = next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True), [])
-        return [item.strip() for item in items if item.strip()]
+        return split_list(text)
     if type(None) in get_args(annotation) and text.lower() in ("", UNSET):
         return None
     return text

@@ -122,10 +122,8 @@ def _fit_pooled(model: pyo.ConcreteModel, problem: ReliefProblem, spare: float) 
     settings, fit = problem.settings, _new_block(model)
     part = problem.trip_hours / settings.hours
     # Ways to weigh a trip such that no vehicle's day weighs more than 1. The last are Fekete and Schepers's.
-    weights = [
-        problem.trip_hours / (settings.hours * (1 - spare)),
-        np.full(len(part), 1 / settings.max_trips),
-    ]
+    weights = [part / (1 - spare), np.full(len(part), 1 / settings.max_trips / (1 - spare))]
+    weights += [1 / np.clip(1 + (1 + 1e-6 - part) // max(part.min(), 1e-9), 1, settings.max_trips)]
     weights += [np.floor((k + 1) * part - 1e-6).clip(min=0) / k for k in range(1, 13)]
 
     @fit.Constraint(model.types, model.days, range(len(weights)))

@@ -8,9 +8,8 @@ import pytest
 
 from lumbung.models import hubs
 from lumbung.models.core.solver import optimise
-from lumbung.models.hubs import MODEL, analysis
+from lumbung.models.hubs import MODEL, analysis, pricing
 from lumbung.models.hubs import plan as planning
-from lumbung.models.hubs import pricing
 from reference.hubs import WAREHOUSE, random_case, solve_study, study_model, warehouse_case
 from tests.tamper import broken_rules, with_cell, with_table
 

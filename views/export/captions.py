@@ -1,0 +1,28 @@
+"""What lets an export stand alone: its scenario's settings and where its data is from."""
+
+from typing import Any
+
+from ..i18n import _
+from ..scene import Scene
+from ..topic import topic_for
+from ..wording import data_note, setting_lines
+
+
+def main_settings(scene: Scene[Any]) -> list[tuple[str, str]]:
+    """Those on show in the sidebar, and any other that was changed. Empty lists are left out."""
+    names = dict.fromkeys([*topic_for(scene.case.model).main_settings, *scene.settings.changes()])
+    return setting_lines(scene.settings, [name for name in names if getattr(scene.settings, name) != ()])
+
+
+def settings_line(scene: Scene[Any]) -> str:
+    return "  ·  ".join(f"{label}: {value}" for label, value in main_settings(scene))
+
+
+def credit(scene: Scene[Any]) -> str:
+    authors = topic_for(scene.case.model).citation.split(". ")[0]
+    source = (
+        _("Model and data: {authors:raw}.", authors=authors)
+        if scene.case.bundled
+        else _("Model: {authors:raw}.", authors=authors)
+    )
+    return f"{source} {data_note(scene.case)} {_('Made with Lumbung.')}"

@@ -1,0 +1,71 @@
+"""The plan, or one table of a page, as a workbook."""
+
+from typing import Any
+
+import pandas as pd
+
+from lumbung.models.core.messages import N_
+
+from ..blocks import Field, Table
+from ..i18n import _, say
+from ..scene import Scene
+from ..topic import topic_for
+from ..wording import setting_lines, standing
+from .captions import credit
+from .result_labels import COLUMNS, SHARES, TABLES
+from .sheets import Book
+
+_LEGS = {"in": N_("Producers to hubs"), "out": N_("Hubs to consumers")}
+
+
+def plan_workbook(scene: Scene[Any]) -> bytes:
+    book, topic = Book(), topic_for(scene.case.model)
+    _summary(book, scene)
+    _add(book, _("Overview"), topic.handout(scene.detached()))
+    for name, rows in scene.plan.tables.items():
+        _add(book, _(TABLES[name]), Table(name, "", [_field(column, rows[column]) for column in rows]))
+    return book.close()
+
+
+def table_workbook(table: Table, scene: Scene[Any]) -> bytes:
+    book = Book()
+    _add(book, _("Table"), table)
+    _summary(book, scene, say(table.title))
+    return book.close()
+
+
+def _field(column: str, values: pd.Series) -> Field:
+    spec = ".1%" if column in SHARES else ",.2f" if values.dtype.kind == "f" else ",.0f"
+    return Field(_(COLUMNS[column]), [_(_LEGS[leg]) for leg in values] if column == "leg" else values, spec)
+
+
+def _add(book: Book, name: str, table: Table) -> None:
+    columns = [
+        [say(value) if isinstance(value, str) else value for value in field.values] for field in table.fields
+    ]
+    book.table(
+        name, [field.label for field in table.fields], columns, [field.specs for field in table.fields]
+    )
+
+
+def _summary(book: Book, scene: Scene[Any], title: str = "") -> None:
+    topic = topic_for(scene.case.model)
+    rows: list[Any] = [_(topic.question), *([[title]] if title else [])]
+    if scene.plan.found:
+        figures = [(f.label, f.text(f.value), f.against) for f in topic.figures(scene)]
+        rows += [
+            [topic.answer(scene)],
+            [standing(scene.plan)],
+            "",
+            *figures,
+            [_("Baseline: {baseline}.", baseline=_(topic.baseline))],
+        ]
+    rows += [
+        "",
+        _("Settings"),
+        *setting_lines(scene.settings, dict(scene.settings)),
+        "",
+        _("Data"),
+        [credit(scene)],
+    ]
+    book.page(_("Summary"), rows, (38, 34, 30))

@@ -1,0 +1,77 @@
+"""How a model is put to people. The page and every export are built from this."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from lumbung.models import Case, Model
+
+from .blocks import Block, Chart, KeyFigure, Table
+from .maps import Map
+from .scene import Scene
+
+Changes = Mapping[str, Any]
+
+
+class Section(NamedTuple):
+    """A tab below the map. The presentation view leaves out technical ones."""
+
+    key: str
+    title: str
+    build: Callable[[Scene[Any]], Iterable[Block]]
+    technical: bool = False
+
+
+class Step(NamedTuple):
+    """One step of a guided story: the settings, and what to notice in the plan that they give."""
+
+    title: str
+    changes: Changes
+    notice: Callable[[Scene[Any]], str]
+
+
+class PlaceScores(NamedTuple):
+    """One number for each place, to tell who gains and who loses between two plans."""
+
+    label: str
+    spec: str
+    values: pd.Series
+    more_is_better: bool
+
+
+@dataclass(frozen=True)
+class Topic:
+    """Texts here are marked with `N_` and translated when shown; functions return translated text.
+
+    `presets` gives named changes from the defaults, and the page opens on the first. `stops` replaces a
+    slider's stops to suit a case. `trade_off` and `handout` are the chart and the table of the brief.
+    """
+
+    model: Model[Any]
+    name: str
+    question: str
+    summary: str
+    place: str
+    citation: str
+    baseline: str
+    main_settings: Sequence[str]
+    presets: Callable[[Case], Mapping[str, Changes]]
+    answer: Callable[[Scene[Any]], str]
+    figures: Callable[[Scene[Any]], Sequence[KeyFigure]]
+    map: Callable[[Scene[Any]], Map]
+    sections: Sequence[Section]
+    trade_off: Callable[[Scene[Any]], Chart]
+    handout: Callable[[Scene[Any]], Table]
+    places: Callable[[Scene[Any]], PlaceScores]
+    story: Callable[[Case], Sequence[Step]]
+    # The list setting in which a click on the map toggles a name.
+    toggles: str = ""
+    stops: Callable[[Case], Mapping[str, Sequence[float | None]]] = lambda _: {}
+
+
+def topic_for(name: str) -> Topic:
+    topic: Topic = import_module(f"lumbung.views.topics.{name}").TOPIC
+    return topic

@@ -1,0 +1,1 @@
+"""One folder for each model: its topic, its map and its sections."""

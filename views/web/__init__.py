@@ -1,0 +1,1 @@
+"""The Streamlit side: the one page that all five topics share."""

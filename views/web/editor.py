@@ -1,0 +1,107 @@
+"""Editing an input table in the page."""
+
+from dataclasses import dataclass
+from typing import Any
+from uuid import uuid4
+
+import pandas as pd
+import streamlit as st
+
+from lumbung.models.core.intake.cells import as_text
+
+from ..i18n import _, language
+from .desk import Desk
+from .markup import write
+
+MOST_CELLS = 300_000
+_ROW = "\u2060row"
+
+
+@dataclass
+class _Editing:
+    """The editor reports changes against the rows that it started from, so those are kept while it is open."""
+
+    key: str
+    start: pd.DataFrame
+    produced: pd.DataFrame | None
+
+
+def table_editor(desk: Desk, name: str, where: str) -> None:
+    table, slot = desk.topic.model.table(name), f"editing.{desk.topic.model.name}.{name}.{where}.{language()}"
+    editing: _Editing | None = st.session_state.get(slot)
+    if (
+        editing is None
+        or editing.key not in st.session_state
+        or editing.produced is not desk.draft.tables.get(name)
+    ):
+        editing = st.session_state[slot] = _Editing(
+            uuid4().hex, _rows_to_edit(desk, name), desk.draft.tables.get(name)
+        )
+    if editing.start.size > MOST_CELLS:
+        write(
+            "p",
+            _("This table is too large to edit here. Download the workbook, change it, and upload it."),
+            "quiet",
+        )
+        return
+    config: dict[str, Any] = {_ROW: st.column_config.NumberColumn(_("Row"), disabled=True, width=55)}
+    for column in (column for column in table.columns if column.name in editing.start):
+        title = _(column.label) + (f" ({_(column.unit)})" if column.unit else "")
+        numeric = editing.start[column.name].dtype.kind == "f"
+        config[column.name] = (
+            st.column_config.NumberColumn(title, format="plain")
+            if numeric
+            else st.column_config.TextColumn(title)
+        )
+    shown = editing.start.rename_axis(_ROW).reset_index()
+    st.data_editor(
+        shown,
+        hide_index=True,
+        column_config=config,
+        num_rows="dynamic",
+        placeholder="",
+        key=editing.key,
+        on_change=_apply,
+        args=(desk, name, editing),
+    )
+
+
+def _rows_to_edit(desk: Desk, name: str) -> pd.DataFrame:
+    """The table as read or, while the draft has problems, as it came."""
+    raw = desk.draft.tables.get(name)
+    if raw is not None and desk.problems:
+        return pd.DataFrame({header: _editable(raw[header]) for header in raw})
+    rows = desk.case.get(name)
+    if rows is None:
+        kinds = {
+            column.name: "str" if column.kind == "text" else float
+            for column in desk.topic.model.table(name).columns
+        }
+        return pd.DataFrame(columns=list(kinds)).astype(kinds)
+    return rows.astype(dict.fromkeys(rows.select_dtypes("number"), float)).set_axis(rows.index + 2)
+
+
+def _editable(cells: pd.Series) -> pd.Series:
+    if (typed := cells.infer_objects()).dtype.kind in "if":
+        return typed.astype(float)
+
+    def text(cell: Any) -> str | None:
+        written = as_text(cell)
+        # As text, the number 5.831 would be open to doubt; 5.8310 is not.
+        return f"{written}0" if isinstance(cell, float) and written and written[-4:-3] == "." else written
+
+    return cells.map(text).astype("str")
+
+
+def _apply(desk: Desk, name: str, editing: _Editing) -> None:
+    changes, rows = st.session_state[editing.key], editing.start.astype(object)
+    for at, cells in changes["edited_rows"].items():
+        for header, value in cells.items():
+            rows.loc[rows.index[int(at)], header] = value
+    following = max(rows.index, default=1) + 1
+    rows = rows.drop(rows.index[changes["deleted_rows"]])
+    for number, cells in enumerate(changes["added_rows"], following):
+        if any(cells.get(header) not in (None, "") for header in rows):
+            rows.loc[number] = [cells.get(header) for header in rows]
+    desk.edit(name, rows)
+    editing.produced = desk.draft.tables.get(name)

@@ -1,0 +1,207 @@
+"""The page that every topic gets: the question, the answer, the figures, the map, and the tabs below."""
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from lumbung.models import Plan
+from lumbung.models.core.jobs import Job, solving
+
+from ..i18n import _, language, say, speaking
+from ..scene import Scene
+from ..topic import Topic
+from ..wording import data_note, standing
+from . import controls, own_data, toolbar
+from .compare import compare_tab
+from .desk import Desk
+from .leaflet import show_map
+from .link import follow_address, show_address
+from .markup import figures_html, label, legend_html, tag, write
+from .render import Renderer
+from .state import bound, language_switch, visitor
+from .workers import pool, release_jobs
+
+MAP_HEIGHT = 440
+# An answer that comes sooner than this needs no word about waiting.
+PATIENCE = 0.3
+
+
+def show(topic: Topic, more_controls: Callable[[Desk], None] | None = None) -> None:
+    desks = visitor().desks
+    desk = desks.get(topic.model.name) or desks.setdefault(topic.model.name, Desk(topic))
+    follow_address(desk)
+    show_address(desk)
+    # The solve starts before anything is drawn.
+    job = (
+        None
+        if desk.opened_plan()
+        else pool().submit(solving(topic.model, desk.case, desk.settings), visitor().id)
+    )
+    if job and not job.done and not job.latest:
+        release_jobs(visitor().id, [job])
+    with speaking(language(), topic.model.is_home(desk.case)):
+        if not desk.presenting:
+            with st.sidebar:
+                _sidebar(desk, more_controls)
+        _body(desk, job)
+
+
+def _sidebar(desk: Desk, more_controls: Callable[[Desk], None] | None) -> None:
+    language_switch()
+    controls.presets(desk)
+    for name in desk.topic.main_settings:
+        controls.control(desk, name)
+    if more_controls:
+        more_controls(desk)
+    with st.expander(_("More settings")):
+        rest = [name for name, _value in desk.settings if name not in desk.topic.main_settings]
+        for name in sorted(rest, key=lambda name: name in ("gap", "time_limit", "seed")):
+            controls.control(desk, name)
+        tiles = bound("tiles", visitor().street_tiles, partial(setattr, visitor(), "street_tiles"))
+        st.toggle(
+            _("Street map"), help=_("Loads map tiles from OpenStreetMap, so it needs the internet."), **tiles
+        )
+    with st.expander(_("Use your own data")):
+        own_data.uploader(desk, "sidebar")
+
+
+def _body(desk: Desk, job: Job | None) -> None:
+    with st.container(
+        horizontal=True, vertical_alignment="center", key="presenting" if desk.presenting else "title"
+    ):
+        write("h1", _(desk.topic.question), "title")
+        toolbar.view_buttons(desk)
+        menu = None if desk.presenting else st.popover(_("Save"), icon=":material/download:")
+    with st.container():
+        own_data.messages(desk)
+        story, answer = st.empty(), st.empty()
+    plan = desk.opened_plan() if job is None else _wait(job, answer)
+    if plan is None:
+        return
+    scene = Scene(desk.case, desk.settings, plan, pool(), visitor().id, desk.choices)
+    improving = job if job and plan is not job.value else None
+    with story:
+        toolbar.story_bar(desk, scene)
+    with st.container(gap="xsmall"):
+        if plan.found:
+            answer.html(
+                tag("p", desk.topic.answer(scene), "answer")
+                + tag("p", _("Still looking for a better plan…") if improving else "", "quiet improving")
+            )
+            _figures_and_map(desk, scene)
+        else:
+            answer.html(tag("p", _("There is no plan with these settings."), "answer none"))
+            st.html("".join(tag("p", say(reason), "alert") for reason in plan.reasons))
+            if plan.status == "timeout" and job:
+                st.button(_("Try again"), on_click=pool().forget, args=(job,))
+    if menu:
+        with menu, st.container(width=380):
+            toolbar.save_menu(desk, scene)
+    _tabs(desk, scene)
+    release_jobs(visitor().id, [*scene.jobs, *filter(None, [job])])
+    if failed := next((each for each in scene.jobs if each.error), None):
+        _failure(failed)
+    if scene.unfinished or improving:
+        st.fragment(_watch, run_every=0.4)(scene.unfinished, improving, plan, time.monotonic())
+
+
+def _wait(job: Job, answer: Any) -> Plan | None:
+    """Each word about waiting also lets Streamlit stop this run for a newer one."""
+    start = time.monotonic()
+    while not job.finished.wait(0 if job.latest else 0.1):
+        if latest := job.latest:
+            return latest
+        if (seconds := time.monotonic() - start) > PATIENCE:
+            text = (
+                _("Working out the plan…")
+                if seconds < 2
+                else _("Working out the plan… {seconds:.0f} s", seconds=seconds)
+            )
+            close = (
+                _("Within {gap:.1%} of the best so far.", gap=job.gap)
+                if job.gap and job.gap < 1 and seconds >= 2
+                else ""
+            )
+            answer.html(tag("p", f"{text} {close}", "answer waiting"))
+    if job.error:
+        answer.html(tag("p", _("The plan could not be worked out."), "answer none"))
+        _failure(job)
+        return None
+    plan: Plan = job.value
+    return plan
+
+
+def _failure(job: Job) -> None:
+    write("p", _("Something went wrong in Lumbung: {error:raw}", error=job.error), "alert failure")
+    st.button(_("Try again"), key="retry", on_click=pool().forget, args=(job,))
+
+
+def _figures_and_map(desk: Desk, scene: Scene[Any]) -> None:
+    topic, renderer = desk.topic, Renderer(desk, scene)
+    st.html(figures_html(topic.figures(scene)))
+    main, side = st.columns((4, 1))
+    with side, st.container(key="beside-map"):
+        figure = topic.map(replace(scene, ask=partial(renderer.ask, narrow=True)))
+        st.html(legend_html(figure.legend))
+        st.space("xsmall")
+        renderer.picture_buttons(figure)
+    with main:
+        on_click = desk.toggle if topic.toggles else None
+        height, font = (MAP_HEIGHT + 20, 16) if desk.presenting else (MAP_HEIGHT, 12)
+        show_map(figure, f"{topic.model.name}.map", height, on_click, visitor().street_tiles, font)
+    notes = (
+        data_note(desk.case),
+        _("Baseline: {baseline}.", baseline=_(topic.baseline)),
+        standing(scene.plan),
+        figure.credit,
+    )
+    write("p", " ".join(filter(None, notes)), "quiet")
+
+
+def _tabs(desk: Desk, scene: Scene[Any]) -> None:
+    renderer = Renderer(desk, scene)
+    scene.ask = renderer.ask
+    sections = [s for s in desk.topic.sections if (not desk.presenting if s.technical else scene.plan.found)]
+    tabs: dict[str, tuple[str, Callable[[], None]]] = {
+        section.key: (_(section.title), lambda section=section: renderer.draw(section.build(scene)))
+        for section in sections
+    }
+    method = tabs.pop("method", None)
+    tabs["compare"] = _("Compare"), partial(compare_tab, desk, scene, renderer)
+    if method:
+        tabs |= {"data": (_("Data"), partial(own_data.data_tab, desk)), "method": method}
+    keys = {label(title): key for key, (title, _draw) in tabs.items()}
+    current = (
+        desk.tab
+        if desk.tab in tabs
+        else next(iter(tabs))
+        if scene.plan.found
+        else "data"
+        if method
+        else "compare"
+    )
+    kept = bound(
+        f"{desk.topic.model.name}.tab.{len(tabs)}",
+        label(tabs[current][0]),
+        lambda title: setattr(desk, "tab", keys[title]),
+    )
+    with st.tabs(list(keys), **kept)[list(tabs).index(current)]:
+        waiting = st.empty()
+        tabs[current][1]()
+        if scene.unfinished:
+            left, total = len(set(scene.unfinished)), len(set(scene.jobs))
+            waiting.progress(
+                1 - left / total, _("Working: {done} of {total} done", done=total - left, total=total)
+            )
+
+
+def _watch(unfinished: list[Job], improving: Job | None, shown: Plan, since: float) -> None:
+    """Draws the page again when there is more to show: at once when all is done, otherwise about once a second."""
+    better = improving is not None and (improving.done or improving.latest is not shown)
+    done = [job.done for job in unfinished]
+    if better or (any(done) and (all(done) or time.monotonic() > since + 0.7)):
+        st.rerun()

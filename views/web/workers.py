@@ -1,0 +1,52 @@
+"""The server's one pool of workers, shared by all visitors."""
+
+import os
+import threading
+from collections.abc import AsyncIterator, Collection
+from contextlib import asynccontextmanager
+from functools import cache
+from importlib import import_module
+from typing import Any
+
+from streamlit import net_util, runtime
+
+from lumbung.models import NAMES
+from lumbung.models.core.jobs import Job
+from lumbung.models.core.pool import Pool
+
+VISITOR = "visitor:"
+
+_starting = threading.Lock()
+
+
+def pool() -> Pool:
+    with _starting:
+        return _pool()
+
+
+@cache
+def _pool() -> Pool:
+    cores = min(os.cpu_count() or 1, 8)
+    return Pool(cores + 1, min(cores, 4), warm=[f"lumbung.models.{name}.plan" for name in NAMES])
+
+
+def release_jobs(owner: str, keep: Collection[Job] = ()) -> None:
+    """Cancels what this visitor no longer looks at, and what visitors who have left asked for."""
+    pool().release(owner, keep)
+    for other in pool().owners() - {owner}:
+        if (
+            other.startswith(VISITOR)
+            and runtime.exists()
+            and not runtime.get_instance().is_active_session(other.removeprefix(VISITOR))
+        ):
+            pool().release(other)
+
+
+@asynccontextmanager
+async def lifespan(_app: Any) -> AsyncIterator[None]:
+    # Streamlit would ask an outside service for this when a request comes from an unknown origin.
+    net_util._external_ip = net_util._internal_ip = "127.0.0.1"
+    started = pool()
+    threading.Thread(target=import_module, args=("lumbung.views.web.page",), daemon=True).start()
+    yield
+    started.close()

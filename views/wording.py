@@ -1,0 +1,61 @@
+"""Settings, problems and a plan's standing, in words."""
+
+from typing import Any
+
+from lumbung import models
+from lumbung.models import Case, Plan
+from lumbung.models.core.problems import Problem
+from lumbung.models.core.settings import Control, Settings
+
+from .i18n import _, say
+
+
+def value_text(control: Control, value: Any, with_unit: bool = True) -> str:
+    if value is None:
+        return _(control.unset_label)
+    if isinstance(value, bool):
+        return _("yes") if value else _("no")
+    if control.choices:
+        return _(control.choices[value])
+    if isinstance(value, tuple | list):
+        return say(value) or _("none")
+    if control.percent:
+        return f"{say(value * 100)}%"
+    return f"{say(value)} {_(control.unit) if with_unit else ''}".strip()
+
+
+def setting_lines(settings: Settings, names: Any) -> list[tuple[str, str]]:
+    return [
+        (_(settings.control(name).label), value_text(settings.control(name), getattr(settings, name)))
+        for name in names
+    ]
+
+
+def problem_text(problem: Problem) -> str:
+    place = ", ".join(map(say, problem.place))
+    return f"{place[:1].upper()}{place[1:]}: {say(problem.cause)}" if place else say(problem.cause)
+
+
+def standing(plan: Plan) -> str:
+    if plan.status == "optimal":
+        return _(
+            "Checked, and proven within {gap:.1%} of the best.", gap=max(plan.gap or 0, plan.settings["gap"])
+        )
+    if plan.gap is None:
+        return _("Checked. It is the best found, but not proven to be the best.")
+    return _(
+        "Checked. The search stopped before proving it best; its cost is within {gap:.1%} of that.",
+        gap=plan.gap,
+    )
+
+
+def data_note(case: Case) -> str:
+    """Which inputs are estimates, and which are borrowed from the bundled case."""
+    model = models.get(case.model)
+    notes = [say(note) for note in model.estimates_in(case)]
+    if case.own_tables and case.bundled:
+        borrowed = [_(table.label) for table in model.tables if table.name in case.bundled]
+        notes.insert(0, _("Your own data, with these bundled tables: {tables}.", tables=borrowed))
+    elif case.own_tables:
+        notes.insert(0, _("Your own data."))
+    return " ".join(notes)
