@@ -28,7 +28,9 @@ def server(command=(sys.executable, "-m", "lumbung.cli"), cwd=None):
     """Gives the address and the process."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
-    process = subprocess.Popen([*command, "--no-browser", "--port", str(port)], stdout=subprocess.PIPE, text=True, cwd=cwd)
+    process = subprocess.Popen(
+        [*command, "--no-browser", "--port", str(port)], stdout=subprocess.PIPE, text=True, cwd=cwd
+    )
     try:
         assert "Lumbung is at" in process.stdout.readline()
         yield f"http://127.0.0.1:{port}", process
@@ -97,7 +99,9 @@ class Visit:
     def changing_answer(self, action):
         before = self.answer
         action()
-        changed = "before => (document.querySelector('.answer:not(.waiting)')?.innerText ?? before) !== before"
+        changed = (
+            "before => (document.querySelector('.answer:not(.waiting)')?.innerText ?? before) !== before"
+        )
         self.page.wait_for_function(changed, arg=before)
         return self.settle()
 

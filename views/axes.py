@@ -51,9 +51,7 @@ def scales(chart: Chart) -> tuple[Scale, Scale, Scale | None]:
             gap = (x.high - x.low) / max(len(series.x) for series in chart.series if series.kind == "bar") / 2
             x = x._replace(low=x.low - gap, high=x.high + gap)
     labelled = any(series.texts and not series.starts for series in chart.series)
-    y = _scale(
-        chart.y, heights(False), 5, from_zero=bars, headroom=0.2 if labelled and chart.horizontal else 0.07
-    )
+    y = _scale(chart.y, heights(False), 5, from_zero=bars, headroom=0.15 if labelled else 0.05)
     return x, y, chart.right and _scale(chart.right, heights(True), 5)
 
 

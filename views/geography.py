@@ -38,12 +38,12 @@ def positions(table: pd.DataFrame, name: str = "name") -> dict[str, Position]:
 
 
 def frame_around(
-    points: Iterable[Position], shapes: Iterable[Geometry] = ()
+    points: Iterable[Position], shapes: Iterable[Geometry] = (), room: float = 0.03
 ) -> tuple[float, float, float, float]:
     corners = [corner for each in shapes for corner in np.reshape(shape(each).bounds, (2, 2))]
     everything = np.array([*points, *corners])
     low, high = everything.min(axis=0), everything.max(axis=0)
-    margin = max(0.03 * (high - low).max(), 0.002)
+    margin = max(room * (high - low).max(), 0.002)
     west, south, east, north = np.round([*(low - margin), *(high + margin)], 5).tolist()
     return west, south, east, north
 
@@ -58,7 +58,7 @@ def ground(case: Case, outline: str | None, points: Iterable[Position], fit_outl
         )
     background = [feature["geometry"] for feature in bundled_features(outline)] if outline else []
     return Ground(
-        frame_around(points, background if fit_outline else ()),
+        frame_around(points, background if fit_outline else (), 0.03 if fit_outline else 0.07),
         background,
         {},
         boundary_credit() if outline else "",

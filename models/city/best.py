@@ -116,11 +116,11 @@ class Race:
         clock = Clock(share * self._clock.left)
         for index, runner in enumerate(runners):
             turn = Clock(clock.left / (len(runners) - index))
-            if self._clock.left and (routes := self._turn(runner, turn)):
-                if solution := self._costs.solution(routes, Clock(0), runner.cost):
-                    runner.cost, runner.routes = solution.cost, routes
-                    self._remember([(route.site, route.stops) for route in routes], runner.interval)
-                    yield from self._offer(routes)
+            routes = self._turn(runner, turn) if self._clock.left else None
+            if routes and (solution := self._costs.solution(routes, Clock(0), runner.cost)):
+                runner.cost, runner.routes = solution.cost, routes
+                self._remember([(route.site, route.stops) for route in routes], runner.interval)
+                yield from self._offer(routes)
 
     def _turn(self, runner: Runner, turn: Clock) -> list[Route] | None:
         problem = self._problem

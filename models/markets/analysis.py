@@ -32,7 +32,7 @@ def trips(plan: Plan, day: int | None = None) -> pd.DataFrame:
     )
 
 
-def market_day_ceilings(case: Case, settings: MarketSettings, points: int = 16) -> list[dict[str, Any]]:
+def market_day_ceilings(case: Case, settings: MarketSettings, points: int = 22) -> list[dict[str, Any]]:
     """Changes for the ε-constraint method: openings are capped instead of weighted.
 
     The caps are closest together at the low end, where each market-day matters most.

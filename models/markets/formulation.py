@@ -47,7 +47,7 @@ def build(problem: MarketProblem, listed: np.ndarray, days: np.ndarray | None = 
 
     @model.Constraint(model.homes)
     def every_household_shops_once(_: pyo.Model, k: int) -> object:  # Eq. 7
-        elsewhere = unlisted[k] if k in unlisted else 0
+        elsewhere = unlisted[k] if np.isfinite(unlisted_cost[k]) else 0
         return sum(sent[k, m] for m in np.flatnonzero(listed[k]).tolist()) + elsewhere == households[k]
 
     @model.Constraint(model.markets)

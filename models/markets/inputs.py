@@ -153,7 +153,7 @@ class MarketSettings(Settings):
         N_("A ceiling on the days open, summed over all markets."),
         ge=0,
         le=100_000,
-        unit=N_("market-days"),
+        stops=(*steps(1, 20), *steps(25, 50, 5), *steps(60, 200, 20), None),
     )
     detour: float = detour_setting(1)
 

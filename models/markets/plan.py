@@ -19,6 +19,7 @@ from .weekdays import pick_weekdays, split_evenly
 # Up to this many pairs all are listed. Beyond it, each neighbourhood starts with its cheapest few.
 ALL_PAIRS = 6000
 FIRST_CHOICES = 8
+POLISH_NODES = 150
 # The time that routing a finished schedule may take, whatever is left on the clock.
 ROUTING_SECONDS = 10
 
@@ -48,6 +49,8 @@ def find_plan(case: Case, settings: MarketSettings, clock: Clock) -> Plan:
             bound, start = relaxed.bound, np.ceil(values_of(model.days_open) - 1e-6).astype(int)
             if settings.max_market_days is None or start.sum() <= settings.max_market_days:
                 consider(start)
+    # Plans within the gap can differ by a market-day, so a small case first gets a short try at the very best.
+    polish = small
     while True:
         model = build(problem, choices.listed())
         if best is not None:
@@ -55,10 +58,10 @@ def find_plan(case: Case, settings: MarketSettings, clock: Clock) -> Plan:
         outcome = optimise(
             model,
             0.93 * clock.left,
-            gap=settings.gap,
+            gap=settings.gap / 1000 if polish else settings.gap,
             seed=settings.seed,
             warm_start=bool(best),
-            options=options,
+            options={**JUST_BRANCH, "mip_max_nodes": POLISH_NODES} if polish else options,
         )
         if outcome.status == "infeasible":
             return Plan.infeasible(*reasons_for_no_plan(case, problem, proven=True))
@@ -66,8 +69,9 @@ def find_plan(case: Case, settings: MarketSettings, clock: Clock) -> Plan:
         if outcome.found:
             consider(values_of(model.days_open).astype(int))
         proven = best is not None and relative_gap(best[0], bound, floor) <= settings.gap
-        if proven or outcome.status != "optimal" or not choices.widen(model):
+        if proven or not (polish or (outcome.status == "optimal" and choices.widen(model))):
             break
+        polish = False
     if best is None:
         return Plan.timeout()
     objective, days, sent = best

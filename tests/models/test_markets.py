@@ -33,7 +33,7 @@ def plan():
     ],
 )
 def test_reference_weights(weight, objective, market_days):
-    plan = markets.solve(weight_openings=weight, gap=0)
+    plan = markets.solve(weight_openings=weight)
     assert (plan.status, plan.metrics["openings"]) == ("optimal", market_days)
     assert plan.objective == pytest.approx(objective, abs=1)
 
@@ -47,11 +47,11 @@ def test_reference_weights(weight, objective, market_days):
     ],
 )
 def test_reference_settings(change, objective):
-    assert markets.solve(**change, gap=0).objective == pytest.approx(objective, abs=1)
+    assert markets.solve(**change).objective == pytest.approx(objective, abs=1)
 
 
 def test_real_households(outside):
-    plan = markets.solve(outside / "bandung" / "neighbourhoods.csv", gap=0)
+    plan = markets.solve(outside / "bandung" / "neighbourhoods.csv")
     assert plan.objective == pytest.approx(4114503, abs=1)
     assert plan.bundled_tables == ("markets",)
 

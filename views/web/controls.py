@@ -1,7 +1,8 @@
 """The sidebar: presets, and a widget for each setting, made from its declaration."""
 
 from collections.abc import Callable
-from typing import get_args
+from functools import partial
+from typing import Any
 
 import streamlit as st
 
@@ -26,89 +27,54 @@ def presets(desk: Desk) -> None:
             for key, value in desk.settings
         )
 
-    names = list(offered)
-    current = next((index for index, name in enumerate(names) if is_on(name)), None)
+    current = next((name for name in offered if is_on(name)), "")
+    names = list(offered) if current else ["", *offered]
     chosen = bound(
-        f"{model.name}.preset", current, lambda at: at is None or desk.change(offered[names[at]], afresh=True)
+        f"{model.name}.preset",
+        current,
+        lambda name: name and desk.change(offered[name], afresh=True),
+        "index",
+        names,
     )
-    st.selectbox(
-        _("Start from"),
-        range(len(names)),
-        None,
-        names.__getitem__,
-        placeholder=_("Your own settings"),
-        **chosen,
-    )
+    st.selectbox(_("Start from"), format_func=lambda name: name or _("Your own settings"), **chosen)
 
 
 def control(desk: Desk, name: str) -> None:
-    settings = desk.settings
-    declared, value = settings.control(name), getattr(settings, name)
-    title, about = label(_(declared.label)), label(_(declared.help))
-    key = f"{desk.topic.model.name}.{name}"
-    kept = bound(
-        key, list(value) if isinstance(value, tuple) else value, lambda new: desk.change({name: new})
-    )
+    declared, value = desk.settings.control(name), getattr(desk.settings, name)
+    title, about, key = label(_(declared.label)), label(_(declared.help)), f"{desk.topic.model.name}.{name}"
+
+    def change(new: Any) -> None:
+        desk.change({name: new})
+
     if isinstance(value, bool):
-        st.toggle(title, help=about, **kept)
+        st.toggle(title, help=about, **bound(key, value, change))
     elif declared.choices:
-        st.radio(
-            title,
-            list(declared.choices),
-            format_func=lambda choice: value_text(declared, choice),
-            help=about,
-            **kept,
-        )
+        kept = bound(key, value, change, "index", list(declared.choices))
+        st.radio(title, format_func=partial(value_text, declared), help=about, **kept)
     elif declared.names_from:
         table, column = declared.names_from.split(".")
-        names = sorted(desk.case[table][column].unique())
+        kept = bound(key, list(value), change, "default", sorted(desk.case[table][column].unique()))
         st.multiselect(
-            title,
-            names,
-            format_func=say,
-            placeholder=_("none"),
-            select_all=False,
-            wrap=True,
-            help=about,
-            **kept,
+            title, format_func=say, placeholder=_("none"), select_all=False, wrap=True, help=about, **kept
         )
     elif stops := list(desk.topic.stops(desk.case).get(name, declared.stops)):
+        # A value from a link or a file need not be a stop. It takes the place of one that reads the same.
+        numbers = sorted({stop for stop in (*stops, value) if stop is not None})
+        ordered = [None, *numbers] if stops[0] is None else [*numbers, *[None] * (None in stops)]
+        shown = value_text(declared, value, False)
+        by_label = {value_text(declared, stop, False): stop for stop in ordered} | {shown: value}
         unit = f" ({label(_(declared.unit))})" if declared.unit else ""
-        st.select_slider(
-            title + unit,
-            _with(stops, value),
-            format_func=_distinct(lambda stop: value_text(declared, stop, False)),
-            help=about,
-            **kept,
-        )
+        if len(by_label) > 1:
+            st.select_slider(
+                title + unit,
+                help=about,
+                **bound(key, shown, lambda new: change(by_label[new]), options=list(by_label)),
+            )
     else:
-        bounds, optional = (
-            settings.bounds(name),
-            type(None) in get_args(type(settings).model_fields[name].annotation),
+        bounds = desk.settings.bounds(name)
+        st.number_input(
+            title, int(bounds["ge"]), int(bounds["le"]), step=1, help=about, **bound(key, value, change)
         )
-        empty = {"value": None, "placeholder": _(declared.unset_label)} if optional else {}
-        st.number_input(title, int(bounds["ge"]), int(bounds["le"]), step=1, help=about, **empty, **kept)
-
-
-def _with(stops: list[float | None], value: float | None) -> list[float | None]:
-    """A value from a link or a file need not be one of the stops."""
-    numbers = sorted({stop for stop in (*stops, value) if stop is not None})
-    ordered: list[float | None] = (
-        [None, *numbers] if stops[0] is None else [*numbers, *[None] * (None in stops)]
-    )
-    return ordered if len(ordered) > 1 else ordered * 2
-
-
-def _distinct(text: Callable[[float | None], str]) -> Callable[[float | None], str]:
-    """The slider tells its stops apart by their labels, so two that round alike must differ unseen."""
-    seen: dict[str, list[float | None]] = {}
-
-    def distinct(stop: float | None) -> str:
-        alike = seen.setdefault(text(stop), [])
-        alike += [] if stop in alike else [stop]
-        return text(stop) + "\u2060" * alike.index(stop)
-
-    return distinct
 
 
 def cell_inputs(desk: Desk, table: str, column: str, title: Callable[[str], str], step: int) -> None:

@@ -46,13 +46,13 @@ def table_editor(desk: Desk, name: str, where: str) -> None:
         return
     config: dict[str, Any] = {_ROW: st.column_config.NumberColumn(_("Row"), disabled=True, width=55)}
     for column in (column for column in table.columns if column.name in editing.start):
-        title = _(column.label) + (f" ({_(column.unit)})" if column.unit else "")
+        about = {"label": _(column.label), "help": _(column.unit) or None}
         numeric = editing.start[column.name].dtype.kind == "f"
+        kinds = st.column_config
         config[column.name] = (
-            st.column_config.NumberColumn(title, format="plain")
-            if numeric
-            else st.column_config.TextColumn(title)
+            kinds.NumberColumn(**about, format="%.12g") if numeric else kinds.TextColumn(**about)
         )
+    config["basis"] = None
     shown = editing.start.rename_axis(_ROW).reset_index()
     st.data_editor(
         shown,

@@ -75,10 +75,10 @@ def _packed(case: Case) -> str:
 
 def _adopt(desk: Desk, address: Mapping[str, str]) -> None:
     data = address.get("data", "")
-    if data != packed(desk.case):
-        if (cause := _adopt_data(desk, data, first_visit=desk.link is None)) is not None:
-            desk.refused = [Problem(cause)]
-            return
+    # Going back in the browser never takes a visitor's tables away.
+    if data and desk.link is None and (cause := _adopt_data(desk, data)):
+        desk.refused = [Problem(cause)]
+        return
     values = {
         name: value
         for name, value in address.items()
@@ -91,10 +91,7 @@ def _adopt(desk: Desk, address: Mapping[str, str]) -> None:
         desk.tell(steps.index(address["step"]))
 
 
-def _adopt_data(desk: Desk, data: str, first_visit: bool) -> Message | None:
-    """Going back in the browser never takes a visitor's tables away."""
-    if not first_visit:
-        return None
+def _adopt_data(desk: Desk, data: str) -> Message | None:
     if data == ELSEWHERE:
         return Message(
             "This link was made with data that a link cannot carry. Ask for the scenario file. This is the bundled case."

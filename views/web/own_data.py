@@ -164,14 +164,15 @@ def _mend(desk: Desk, problem: Problem, key: str) -> None:
 def data_tab(desk: Desk) -> None:
     model = desk.topic.model
     write("p", data_note(desk.case), "plain")
-    tables, files = st.columns((3, 1))
-    with files:
+    labels = {table.name: _(table.label) for table in model.tables}
+    faulty = next((problem.table for problem in desk.problems if problem.table in labels), None)
+    name = desk.choices.get("table") or faulty or next(iter(labels))
+    picked = bound(
+        f"{model.name}.table", name, lambda new: desk.choices.update(table=new), "index", list(labels)
+    )
+    st.selectbox(_("Table"), format_func=labels.__getitem__, width=280, **picked)
+    table_editor(desk, name, "tab")
+    units = [f"{_(column.label)}: {_(column.unit)}." for column in model.table(name).columns if column.unit]
+    write("p", " ".join([_("Double-click a cell to change it. The plan follows at once."), *units]), "quiet")
+    with st.container(width=560):
         uploader(desk, "tab")
-    with tables:
-        labels = {table.name: _(table.label) for table in model.tables}
-        faulty = next((problem.table for problem in desk.problems if problem.table in labels), None)
-        name = desk.choices.get("table") or faulty or next(iter(labels))
-        picked = bound(f"{model.name}.table", name, lambda new: desk.choices.update(table=new))
-        st.selectbox(_("Table"), labels, format_func=labels.__getitem__, **picked)
-        table_editor(desk, name, "tab")
-        write("p", _("Double-click a cell to change it. The plan follows at once."), "quiet")

@@ -184,10 +184,12 @@ def _tabs(desk: Desk, scene: Scene[Any]) -> None:
         if method
         else "compare"
     )
+    titles = dict(zip(tabs, keys, strict=True))
     kept = bound(
         f"{desk.topic.model.name}.tab.{len(tabs)}",
-        label(tabs[current][0]),
+        titles[current],
         lambda title: setattr(desk, "tab", keys[title]),
+        "default",
     )
     with st.tabs(list(keys), **kept)[list(tabs).index(current)]:
         waiting = st.empty()

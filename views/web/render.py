@@ -9,7 +9,7 @@ import streamlit as st
 from ..blocks import Block, Chart, Heading, Maths, Prose, Row, Table
 from ..export import picture
 from ..export.workbook import table_workbook
-from ..i18n import _
+from ..i18n import _, say
 from ..maps import Map
 from ..scene import Scene
 from .charts import to_plotly
@@ -34,24 +34,21 @@ class Renderer:
         self._choices = self._choices or st.container(
             horizontal=not narrow, gap="xsmall" if narrow else "medium"
         )
-        desk, values, texts = self._desk, list(options), list(options.values())
+        desk, texts = self._desk, [say(text) for text in options.values()]
+        as_buttons = not narrow and len(texts) <= BUTTONS and sum(map(len, texts)) < 60
+        values = dict(zip(map(label, texts) if as_buttons else texts, options, strict=True))
+        shown = next((text for text, each in values.items() if each == value), next(iter(values)))
         kept = bound(
             f"{desk.topic.model.name}.choice.{key}",
-            values.index(value),
-            lambda at: desk.choices.update({key: values[at]}),
+            shown,
+            lambda text: desk.choices.update({key: values[text]}),
+            "default" if as_buttons else "index",
+            list(values),
         )
-        if not narrow and len(values) <= BUTTONS and sum(map(len, texts)) < 60:
-            self._choices.segmented_control(
-                title, range(len(values)), format_func=lambda at: label(texts[at]), required=True, **kept
-            )
+        if as_buttons:
+            self._choices.segmented_control(title, required=True, **kept)
         else:
-            self._choices.selectbox(
-                title,
-                range(len(values)),
-                format_func=texts.__getitem__,
-                width="stretch" if narrow else 280,
-                **kept,
-            )
+            self._choices.selectbox(title, width="stretch" if narrow else 280, **kept)
 
     def draw(self, blocks: Iterable[Block]) -> None:
         self._choices = None

@@ -1,7 +1,8 @@
 """What is kept for one visitor, and the widgets that change it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -10,6 +11,8 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 from ..i18n import LANGUAGES, _, language
 from .desk import Desk
 from .workers import VISITOR
+
+_GONE = object()
 
 
 @dataclass
@@ -34,20 +37,36 @@ def address_for(parameters: Mapping[str, str]) -> dict[str, str]:
     return {**parameters, **({} if language() == "en" else {"lang": language()})}
 
 
-def bound(key: str, value: Any, change: Callable[[Any], object]) -> dict[str, Any]:
-    """The arguments that make a widget show `value` and report to `change`, which stays the one source of truth."""
-    key = f"{key}.{language()}"
-    # Setting it on every run would interrupt a slider that is being dragged.
-    if key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key] = value
-    return {"key": key, "on_change": lambda: change(st.session_state[key])}
+def bound(
+    key: str,
+    value: Any,
+    change: Callable[[Any], object],
+    start: str = "value",
+    options: Sequence[Any] | None = None,
+) -> dict[str, Any]:
+    """The arguments that make a widget show `value` and report to `change`. `start` names its argument for that.
+
+    When anything but the widget itself changes the value, the widget is replaced by a new one. A value pushed
+    through session state can be missed by a browser that is still loading, which then reports its own.
+    """
+    slot, shape = f"bound.{key}", (language(), options and list(options))
+    version, first, old_shape = st.session_state.get(slot, (0, None, None))
+    if shape != old_shape or st.session_state.get(f"{key}.{version}", _GONE) != value:
+        version, first = version + 1, value
+        st.session_state[slot] = version, first, shape
+    widget = f"{key}.{version}"
+    arguments = {"key": widget, "on_change": lambda: change(st.session_state[widget])}
+    if options is None:
+        return {**arguments, start: first}
+    return {**arguments, "options": options, start: options.index(first) if start == "index" else first}
 
 
 def language_switch() -> None:
-    chosen = bound("language", visitor().language, lambda code: setattr(visitor(), "language", code))
+    chosen = bound(
+        "language", visitor().language, partial(setattr, visitor(), "language"), "default", list(LANGUAGES)
+    )
     st.segmented_control(
         _("Language"),
-        list(LANGUAGES),
         format_func=LANGUAGES.__getitem__,
         required=True,
         label_visibility="collapsed",

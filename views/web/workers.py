@@ -42,11 +42,17 @@ def release_jobs(owner: str, keep: Collection[Job] = ()) -> None:
             pool().release(other)
 
 
+def _import_ahead() -> None:
+    """Not streamlit-folium: a component that is imported outside a page run is never served."""
+    for module in ("folium", *(f"lumbung.views.topics.{name}" for name in NAMES)):
+        import_module(module)
+
+
 @asynccontextmanager
 async def lifespan(_app: Any) -> AsyncIterator[None]:
     # Streamlit would ask an outside service for this when a request comes from an unknown origin.
     net_util._external_ip = net_util._internal_ip = "127.0.0.1"
     started = pool()
-    threading.Thread(target=import_module, args=("lumbung.views.web.page",), daemon=True).start()
+    threading.Thread(target=_import_ahead, daemon=True).start()
     yield
     started.close()

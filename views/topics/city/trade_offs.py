@@ -68,8 +68,8 @@ def risks(scene: CityScene) -> Iterator[Block]:
     yield Prose(
         _(
             "The safety stock assumes that a market can order at any moment. On fixed routes it must wait for the next "
-            "run, so with random demand {on_schedule:.1%} of deliveries come before the shelf is empty. The shortfalls "
-            "are small: {fill_rate:.1%} of the kilograms asked for are in stock.",
+            "run, so with random demand {on_schedule:.1%} of deliveries come before the shelf is empty. "
+            "Of the kilograms asked for, {fill_rate:.1%} are in stock.",
             **found,
         )
     )

@@ -124,7 +124,9 @@ def plan(scene: HubScene) -> Iterator[Block]:
             Table("fulfilment", _("Demand met in each district"), [Field(_("District"), shares.index), *met]),
         ]
     )
-    if len(trips := scene.plan["trips"]):
+    if (trips := scene.plan["trips"])["trips"].sum() == 0:
+        yield Prose(_("No truck crosses the border of a red zone."), "quiet")
+    else:
         ways = {
             "district": _("Red zone"),
             "in_to_hub": _("In, to its hub"),

@@ -16,13 +16,13 @@ from .map import draw
 def presets(case: Case) -> dict[str, Changes]:
     once = {"min_open_days": 1}
     if not MODEL.is_home(case):
-        return {_("Markets may stay shut"): {}, _("Every market opens at least once"): once}
+        return {_("Markets may stay shut"): {}, _("Every market opens"): once}
     return {
-        _("Scenario 1: markets may stay shut"): {},
-        _("Scenario 2: every market opens"): once,
+        _("Scenario 1: some stay shut"): {},
+        _("Scenario 2: all open once"): once,
         _("Recommended for scenario 1"): {"weight_openings": 50_000},
         _("Recommended for scenario 2"): {**once, "weight_openings": 10_000},
-        _("The 30% visitor decree of 2020"): {"visitor_limit": 0.3},
+        _("The 30% visitor decree"): {"visitor_limit": 0.3},
     }
 
 

@@ -41,7 +41,7 @@ def trade_offs(scene: MarketScene) -> Iterator[Block]:
     yield click_hint()
     yield Heading(_("The study's experiments, with your other settings"))
     least_days = scene.choose(
-        "scenario", _("Scenario"), {0: _("Markets may stay shut"), 1: _("Every market opens at least once")}
+        "scenario", _("Scenario"), {0: _("Markets may stay shut"), 1: _("Every market opens")}
     )
     weights = {"weight_openings": "ω1", "weight_crowding": "ω4"}
     experiments = [

@@ -18,7 +18,7 @@ def presets(case: Case) -> dict[str, Changes]:
     return {
         _("Fair first, as in the study") if MODEL.is_home(case) else _("Fair first"): {},
         _("Cost first"): {"order": "cost_first"},
-        _("Something of everything, every day"): {"daily_floor": 0.3},
+        _("Every item, every day"): {"daily_floor": 0.3},
         _("Longer working days"): {"hours": 12, "max_trips": 8},
     }
 

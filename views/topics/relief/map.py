@@ -56,7 +56,7 @@ def draw(scene: Scene[ReliefSettings]) -> Map:
                     row.demand, largest, 28 if len(service) < 12 else 16, 9 if len(service) < 12 else 5
                 ),
                 colour=share_colour(row.share),
-                label=f"{row.shelter}: {say(row.share, '.0%')}",
+                label=f"{row.shelter}: {say(row.share, '.1%')}",
                 tip=[
                     _("{delivered:,.0f} of {demand:,.0f} units", delivered=row.delivered, demand=row.demand),
                     made,
