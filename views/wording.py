@@ -9,6 +9,8 @@ from lumbung.models.core.settings import Control, Settings
 
 from .i18n import _, say
 
+MOST_NAMES = 20
+
 
 def value_text(control: Control, value: Any, with_unit: bool = True) -> str:
     if value is None:
@@ -18,10 +20,11 @@ def value_text(control: Control, value: Any, with_unit: bool = True) -> str:
     if control.choices:
         return _(control.choices[value])
     if isinstance(value, tuple | list):
-        return say(value) or _("none")
+        return say(value) if len(value) > MOST_NAMES else ", ".join(map(say, value)) or _("none")
     if control.percent:
         return f"{say(value * 100)}%"
-    return f"{say(value)} {_(control.unit) if with_unit else ''}".strip()
+    unit = _(control.unit) if with_unit else ""
+    return (f"Rp {say(value)}{unit[2:]}" if unit.startswith("Rp") else f"{say(value)} {unit}").strip()
 
 
 def setting_lines(settings: Settings, names: Any) -> list[tuple[str, str]]:

@@ -3,6 +3,7 @@
 The slower half drops out after each round, and HiGHS combines the routes that any of them has found.
 """
 
+from bisect import insort
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise, product
@@ -13,7 +14,7 @@ import numpy as np
 from ..core.solver import optimise, values_of
 from ..core.watch import Clock
 from .construct import assign, nearest_neighbour
-from .costs import Costs, Layout, longest_interval
+from .costs import Costs, longest_interval
 from .formulation import partition
 from .problem import Route, Solution
 from .routing import Routing, Stops, Way
@@ -48,32 +49,27 @@ class Race:
         problem, clock = self._problem, self._clock
         yield from self._offer(nearest_neighbour(problem, fitting, self._first_interval(fitting)))
         # How many can race depends on how long one takes to show its worth.
-        field_size = int(np.clip(60 * clock.seconds / len(problem.markets), 2, 24))
-        interval = self._intervals(1)[0]
-        overhead = self._costs.layout(self._leader.routes).centre_orders / len(
-            {r.site for r in self._leader.routes}
-        )
-        overhead *= self._leader.cycle.centre_orders / self._leader.cycle.days
-        choices = promising_choices(problem, interval, overhead, 2 * field_size, Clock(0.06 * clock.left))
-        runners = [Runner(choice, interval) for choice in choices[:field_size]]
+        field_size = int(np.clip(70 * clock.seconds / len(problem.markets), 2, 24))
+        leader = self._leader
+        ordering = self._costs.layout(leader.routes).centre_orders / len({route.site for route in leader.routes})
+        ordering *= leader.cycle.centre_orders / leader.cycle.days
+        choices = promising_choices(problem, leader.cycle.interval, ordering, field_size, Clock(0.06 * clock.left))
+        interval = self._intervals(choices[0], 1)[0]
+        runners = [Runner(choice, interval) for choice in choices]
         yield from self._round(runners, 0.22)
 
-        intervals = self._intervals(max(1, field_size // 2 + 1))
         runners = _leading(runners, field_size // 2)
+        intervals = self._intervals(runners[0].choice, field_size // 2 + 1)
         rivals = product(runners[: field_size // max(len(intervals), 4)] or runners[:1], intervals)
-        runners += [
-            Runner(r.choice, tau, routes=r.routes, tight=r.tight)
-            for r, tau in rivals
-            if abs(tau / interval - 1) > 1e-3
-        ]
+        runners += [Runner(r.choice, tau, routes=r.routes, tight=r.tight) for r, tau in rivals if abs(tau / interval - 1) > 1e-3]
         for share in (0.25, 0.3, 0.4):
             yield from self._round(runners, share)
             yield from self._combine(runners)
             runners = _leading(runners, len(runners) // 2 if share < 0.4 else 1)
-        for share in (0.3, 0.45, 0.8):
+        for share in (0.45, 0.8):
             yield from self._round(runners, share)
             yield from self._combine(runners)
-        yield from self._offer(self._leader.routes, clock.left)
+        yield from self._offer(self._leader.routes, max(0, clock.left - 0.15))
 
     @property
     def _leader(self) -> Solution:
@@ -89,7 +85,7 @@ class Race:
         assert guess is not None
         return guess[1].interval
 
-    def _intervals(self, count: int) -> list[float]:
+    def _intervals(self, choice: Choice, count: int) -> list[float]:
         """The most promising delivery intervals, one from each band, with routes costed from the leader's."""
         problem, settings, leader = self._problem, self._problem.settings, self._leader
         layout, now = self._costs.layout(leader.routes), leader.cycle.interval
@@ -98,18 +94,24 @@ class Race:
             problem.round_trip[r.site, list(r.stops)] @ problem.load[list(r.stops)] for r in leader.routes
         )
         radial = min(radial / settings.vehicle_kg, 0.9 * layout.routes / now)
-        local = layout._replace(routes=layout.routes - radial * now)
-        edges = np.minimum(now * 1.13 ** np.arange(-16.5, 17), longest_interval(problem))
+        # The trucks into a site can be as many as now, and are never more than when it is full.
+        loads = (layout.site_loads, np.minimum(choice, problem.load.sum()))
+        edges = np.minimum(now * 1.1 ** np.arange(-20.5, 21), longest_interval(problem))
         bands = [
-            local._replace(shortest=low, longest=high)
+            layout._replace(routes=layout.routes - radial * now, site_loads=each, shortest=low, longest=high)
             for low, high in pairwise([0, *np.unique(edges), longest_interval(problem)])
+            for each in loads
         ]
-        found = sorted(filter(None, (self._estimate(band) for band in bands)))
-        return list(dict.fromkeys(interval for _, interval in found))[:count]
-
-    def _estimate(self, band: Layout) -> tuple[float, float] | None:
-        found = self._costs.best_cycle(band, Clock(0))
-        return found and (found[0], found[1].interval)
+        bounded = [(bound[0], band) for band in bands if (bound := self._costs.lowest_bound(band))]
+        patience, found = Clock(0.05 * self._clock.left), []
+        for bound, band in sorted(bounded, key=lambda entry: entry[0]):
+            if len(found) >= count and bound >= found[count - 1][0]:
+                break
+            if (best := self._costs.best_cycle(band, patience)) and all(
+                best[1].interval != tau for _, tau in found
+            ):
+                insort(found, (best[0], best[1].interval))
+        return [interval for _, interval in found[:count]]
 
     def _round(self, runners: list[Runner], share: float) -> Iterator[Solution]:
         """Gives each runner an equal part of this share of the time left."""
@@ -117,7 +119,7 @@ class Race:
         for index, runner in enumerate(runners):
             turn = Clock(clock.left / (len(runners) - index))
             routes = self._turn(runner, turn) if self._clock.left else None
-            if routes and (solution := self._costs.solution(routes, Clock(0), runner.cost)):
+            if routes and (solution := self._costs.solution(routes, Clock(0.15 * turn.seconds), runner.cost)):
                 runner.cost, runner.routes = solution.cost, routes
                 self._remember([(route.site, route.stops) for route in routes], runner.interval)
                 yield from self._offer(routes)
@@ -183,7 +185,7 @@ class Race:
         routes = list(dict.fromkeys([*leader.routes, *known]))
         model = partition(problem, routes, leader.cycle, leader.cost / 1e5 or 1)
         model.driven.set_values({index: int(index < len(leader.routes)) for index in model.driven})
-        seconds = min(0.04 * self._clock.seconds, 0.7 * self._clock.left)
+        seconds = min(0.03 * self._clock.seconds, 0.7 * self._clock.left)
         if optimise(model, seconds, gap=1e-5, warm_start=True).found:
             chosen = [route for route, driven in zip(routes, values_of(model.driven), strict=True) if driven]
             for better in self._offer(chosen):

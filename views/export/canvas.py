@@ -17,6 +17,7 @@ from ..theme import INK, MUTED, RULE
 _STYLE = {
     "font.family": ["DejaVu Sans", "sans-serif"],
     "text.parse_math": False,
+    "text.hinting": "none",
     "text.color": INK,
     "axes.labelcolor": MUTED,
     "axes.edgecolor": RULE,

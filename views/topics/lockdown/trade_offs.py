@@ -37,7 +37,9 @@ def stock_against_length(scene: LockdownScene, every_day: bool = False) -> Chart
 
 def trade_offs(scene: LockdownScene) -> Iterator[Block]:
     swept, waiting = _lengths(scene, every_day=True), Axis(_("Waiting (unit-days)"), zero=True)
-    series = [curve(_("Waiting"), swept, "days", "backlog", RED), this_plan(scene, "days", "backlog")]
+    # Waiting soars once storage is full, which would flatten the rest of the curve.
+    near = [point for point in swept if point[0]["days"] <= max(*study.DELAY, scene.settings.days)]
+    series = [curve(_("Waiting"), near, "days", "backlog", RED), this_plan(scene, "days", "backlog")]
     if scene.at_home:
         series.insert(
             0, Series(_("The study's draw"), list(study.DELAY), list(study.DELAY.values()), "dashed", GREY)
