@@ -3,6 +3,8 @@ from pathlib import Path
 
 import pytest
 
+from lumbung.models.core.pool import Pool
+
 
 def pytest_addoption(parser):
     parser.addoption(
@@ -18,3 +20,9 @@ def outside(request):
     if not folder or not Path(folder).is_dir():
         pytest.skip("third-party data is absent: pass --outside=FOLDER")
     return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def pool():
+    with Pool(2, 2) as started:
+        yield started

@@ -82,7 +82,9 @@ def gains_and_losses(
         yield Prose(_("No place gains or loses."))
         return
 
-    def table(key: str, title: str, gains: pd.Series) -> Table:
+    def table(key: str, title: str, gains: pd.Series) -> Block:
+        if gains.empty:
+            return Prose(title)
         rows = both.loc[gains.abs().sort_values(ascending=False).index]
         fields = [
             Field(_("Place"), rows.index),

@@ -51,9 +51,13 @@ class Race:
         # How many can race depends on how long one takes to show its worth.
         field_size = int(np.clip(70 * clock.seconds / len(problem.markets), 2, 24))
         leader = self._leader
-        ordering = self._costs.layout(leader.routes).centre_orders / len({route.site for route in leader.routes})
+        ordering = self._costs.layout(leader.routes).centre_orders / len(
+            {route.site for route in leader.routes}
+        )
         ordering *= leader.cycle.centre_orders / leader.cycle.days
-        choices = promising_choices(problem, leader.cycle.interval, ordering, field_size, Clock(0.06 * clock.left))
+        choices = promising_choices(
+            problem, leader.cycle.interval, ordering, field_size, Clock(0.06 * clock.left)
+        )
         interval = self._intervals(choices[0], 1)[0]
         runners = [Runner(choice, interval) for choice in choices]
         yield from self._round(runners, 0.22)
@@ -61,7 +65,11 @@ class Race:
         runners = _leading(runners, field_size // 2)
         intervals = self._intervals(runners[0].choice, field_size // 2 + 1)
         rivals = product(runners[: field_size // max(len(intervals), 4)] or runners[:1], intervals)
-        runners += [Runner(r.choice, tau, routes=r.routes, tight=r.tight) for r, tau in rivals if abs(tau / interval - 1) > 1e-3]
+        runners += [
+            Runner(r.choice, tau, routes=r.routes, tight=r.tight)
+            for r, tau in rivals
+            if abs(tau / interval - 1) > 1e-3
+        ]
         for share in (0.25, 0.3, 0.4):
             yield from self._round(runners, share)
             yield from self._combine(runners)

@@ -20,7 +20,13 @@ def tidy(text: str) -> str:
 
 def name_key(name: str) -> str:
     """The same for two spellings of one name. A bare name is the regency, as in official lists, never the city."""
-    key = unicodedata.normalize("NFKC", tidy(name)).casefold().replace("’", "'").replace("–", "-")
+    key = (
+        unicodedata.normalize("NFKC", tidy(name))
+        .casefold()
+        .replace("’", "'")
+        .replace("–", "-")
+        .rstrip(".,; ")
+    )
     if city := _CITY.match(key):
         return f"{city[1] or city[2]} city"
     regency = _REGENCY.match(key)

@@ -18,9 +18,11 @@ from .formulation import add_mixes, build, fit_fleet, fit_vehicles, shifts_worke
 from .levels import Levels
 from .mixes import Mixes
 from .problem import ReliefProblem
-from .shifts import Roster, full_shifts
+from .shifts import Roster, Shift, full_shifts, likely_shifts
 
 QUICK_NODES = 200
+# Up to this many counts of trips, the day-by-day model is quick once the totals are given.
+SMALL = 300
 # Where trips are pooled: the shares of the hours to leave unused, in turn, until the trips pack.
 SPARES = (0.003, 0.007, 0.015, 0.03, 0.06, 0.12, 0.25, 0.5)
 
@@ -65,11 +67,12 @@ class Search:
         if not self._done():
             self._merged(clock, 0.3 * clock.left)
         # With very many vehicles planned one by one, HiGHS overruns its time and finds nothing better.
-        hopeless = self.shifts is None and self.problem.count.sum() * self.problem.demand[..., 0].size > 3000
+        hopeless = self.shifts is None and self.problem.count.sum() * self.problem.demand[..., 0].size > 1000
         if not self._done() and not (self.best and (hopeless or clock.left < 0.05 * clock.seconds)):
             self.day_by_day(clock)
 
-    def day_by_day(self, clock: Clock) -> None:
+    def day_by_day(self, clock: Clock, within: pyo.ConcreteModel | None = None) -> None:
+        """The exact model or, `within` the trips of a merged solution, a much smaller part of it."""
         model = self._model(merge_days=False)
         group_of = {day: group for group, days in enumerate(self.problem.alike_days) for day in days}
         add_mixes(
@@ -81,14 +84,21 @@ class Search:
             fit_vehicles(model, self.problem)
         else:
             fit_fleet(model, self.problem, self.shifts)
-        if self.best:
+        if within is not None:
+            model.within = pyo.ConstraintList()
+            for (v, group, j), total in within.trips.items():
+                days = self.problem.alike_days[group]
+                model.within.add(sum(model.trips[v, day, j] for day in days) <= (total.value or 0))
+        elif self.best:
             for (v, t, j), variable in model.trips.items():
                 variable.value = int(self.problem.trips_for(self.best.units[v, t, j], v))
-        outcome = self._solve(model, 0.9 * clock.left, warm=self.best is not None)
-        self._learn(outcome)
+        close_enough = self.bound + self.problem.settings.gap * max(self.bound, self._floor)
+        warm = within is None and self.best is not None
+        outcome = self._solve(model, 0.9 * clock.left, warm, objective_target=close_enough)
+        if within is None:
+            self._learn(outcome)
         if outcome.found:
-            trips = values_of(model.trips).reshape(len(self.problem.types), *self.problem.demand.shape[:2])
-            self._load(trips, shifts_worked(model, self.shifts))
+            self._load_from(model, self.shifts)
 
     def _each_day_alone(self, clock: Clock) -> None:
         """Only fairness ties the days together. Without it, one day of each kind is enough to solve."""
@@ -124,8 +134,29 @@ class Search:
                 fit_fleet(model, self.problem, None, spare)
                 outcome = self._solve(model, min(seconds / 3, clock.left), **options)
             hopeless = not outcome.found or (self.best is not None and outcome.objective >= self.best.value)
-            if hopeless or self._deal(self._hands(model), spare, clock) or self.shifts is not None:
+            if hopeless or self._deal(self._hands(model), spare, clock):
                 return
+            if self.shifts is not None:
+                if len(model.trips) * self.problem.settings.days <= SMALL:
+                    self.day_by_day(Clock(min(clock.left, 2)), within=model)
+                return
+            if self.problem.settings.days == 1:
+                self._with_likely_shifts(model, min(seconds, clock.left), **options)
+                return
+
+    def _with_likely_shifts(self, pooled: pyo.ConcreteModel, seconds: float, **options: Any) -> None:
+        """For one day whose pooled trips do not pack: plans again, with shifts made of such trips."""
+        problem, settings = self.problem, self.problem.settings
+        made = (
+            values_of(pooled.trips).reshape(len(problem.types), -1).sum(axis=0).astype(int)
+            + problem.reachable
+        )
+        shifts = likely_shifts(
+            np.repeat(problem.trip_hours, made).tolist(), settings.hours, settings.max_trips
+        )
+        fit_fleet(pooled, problem, shifts)
+        if self._solve(pooled, seconds, **options).found:
+            self._load_from(pooled, shifts)
 
     def _by_level(self, clock: Clock) -> None:
         """Asks for a level that all shelters reach: ever lower until one works, then halving the difference."""
@@ -183,6 +214,10 @@ class Search:
         if dealt := deal_days(self.problem, hands, self.shifts, spare, Clock(max(clock.left, 1))):
             self._load(*dealt)
         return dealt is not None
+
+    def _load_from(self, model: pyo.ConcreteModel, shifts: Sequence[Shift] | None) -> None:
+        trips = values_of(model.trips).reshape(len(self.problem.types), *self.problem.demand.shape[:2])
+        self._load(trips, shifts_worked(model, shifts))
 
     def _load(self, trips: np.ndarray, roster: Roster) -> None:
         """Finds the best loads for these trips, and keeps them if they beat the best so far."""

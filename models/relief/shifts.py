@@ -1,12 +1,15 @@
 """A shift is the trips that one vehicle makes in a day. Here they are known by their lengths alone."""
 
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from itertools import combinations, islice, pairwise, product
+from random import Random
 
 from .problem import MOMENT
 
 # Beyond this many shifts, listing them is slower than planning each vehicle on its own.
 MOST_SHIFTS = 1500
+LIKELY_SHIFTS = 300
 
 Shift = tuple[float, ...]
 # The shifts of the vehicles, by their type and the day.
@@ -32,6 +35,24 @@ def full_shifts(lengths: Sequence[float], hours: float, max_trips: int) -> list[
     found = list(islice(extend((), 0, hours), 30 * MOST_SHIFTS + 1))
     shifts = [shift for shift in found if shift is not None]
     return shifts if len(found) <= 30 * MOST_SHIFTS and len(shifts) <= MOST_SHIFTS else None
+
+
+def likely_shifts(trips: Sequence[float], hours: float, max_trips: int) -> list[Shift]:
+    """Where there are too many to list: well-filled shifts made of trips drawn from these."""
+    rng, lengths = Random(0), sorted(set(trips))
+
+    def drawn() -> Shift:
+        shift: list[float] = []
+        while len(shift) < max_trips and sum(shift) + (trip := rng.choice(trips)) <= hours + MOMENT:
+            shift.append(trip)
+        # The last place goes to the longest trip that fits it.
+        if len(shift) == max_trips or sum(shift) + lengths[0] > hours + MOMENT:
+            shift.pop()
+        shift.append(lengths[bisect_right(lengths, hours + 2 * MOMENT - sum(shift)) - 1])
+        return tuple(sorted(shift, reverse=True))
+
+    alike = {(length,) * min(max_trips, int(hours / max(length, MOMENT) + MOMENT)) for length in lengths}
+    return sorted(alike | {max((drawn() for _ in range(8)), key=sum) for _ in range(LIKELY_SHIFTS)})
 
 
 def pack(lengths: Sequence[float], vehicles: int, hours: float, max_trips: int) -> list[list[float]] | None:

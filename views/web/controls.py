@@ -1,7 +1,6 @@
 """The sidebar: presets, and a widget for each setting, made from its declaration."""
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -28,7 +27,7 @@ def presets(desk: Desk) -> None:
         )
 
     current = next((name for name in offered if is_on(name)), "")
-    names = list(offered) if current else ["", *offered]
+    names = ({} if current else {"": _("Your own settings")}) | {name: name for name in offered}
     chosen = bound(
         f"{model.name}.preset",
         current,
@@ -36,7 +35,7 @@ def presets(desk: Desk) -> None:
         "index",
         names,
     )
-    st.selectbox(_("Start from"), format_func=lambda name: name or _("Your own settings"), **chosen)
+    st.selectbox(_("Start from"), **chosen)
 
 
 def control(desk: Desk, name: str) -> None:
@@ -49,27 +48,21 @@ def control(desk: Desk, name: str) -> None:
     if isinstance(value, bool):
         st.toggle(title, help=about, **bound(key, value, change))
     elif declared.choices:
-        kept = bound(key, value, change, "index", list(declared.choices))
-        st.radio(title, format_func=partial(value_text, declared), help=about, **kept)
+        choices = {choice: label(_(text)) for choice, text in declared.choices.items()}
+        st.radio(title, help=about, **bound(key, value, change, "index", choices))
     elif declared.names_from:
         table, column = declared.names_from.split(".")
-        kept = bound(key, list(value), change, "default", sorted(desk.case[table][column].unique()))
-        st.multiselect(
-            title, format_func=say, placeholder=_("none"), select_all=False, wrap=True, help=about, **kept
-        )
+        names = {each: say(each) for each in sorted(desk.case[table][column].unique(), key=say)}
+        kept = bound(key, list(value), change, "default", names)
+        st.multiselect(title, placeholder=_("none"), select_all=False, wrap=True, help=about, **kept)
     elif stops := list(desk.topic.stops(desk.case).get(name, declared.stops)):
-        # A value from a link or a file need not be a stop. It takes the place of one that reads the same.
+        # A value from a link or a file need not be one of the stops.
         numbers = sorted({stop for stop in (*stops, value) if stop is not None})
         ordered = [None, *numbers] if stops[0] is None else [*numbers, *[None] * (None in stops)]
-        shown = value_text(declared, value, False)
-        by_label = {value_text(declared, stop, False): stop for stop in ordered} | {shown: value}
+        labels = {stop: value_text(declared, stop, with_unit=False) for stop in ordered}
         unit = f" ({label(_(declared.unit))})" if declared.unit else ""
-        if len(by_label) > 1:
-            st.select_slider(
-                title + unit,
-                help=about,
-                **bound(key, shown, lambda new: change(by_label[new]), options=list(by_label)),
-            )
+        if len(labels) > 1:
+            st.select_slider(title + unit, help=about, **bound(key, value, change, labels=labels))
     else:
         bounds = desk.settings.bounds(name)
         st.number_input(

@@ -48,6 +48,7 @@ window.lumbungDraw = (group, { background, areas, lines, dots, colours, tiles, f
   for (const line of lines) {
     const style = { color: line.colour, weight: line.width, opacity: line.faint ? 0.35 : 0.9, interactive: line.tip.length > 0 };
     const drawn = add(L.polyline(line.path.map(latLng), style), line.tip.length ? line : null);
+    drawn.on("click", clickThrough);
     if (line.arrow) drawn.on("add", () => drawn.getElement().setAttribute("marker-end", arrow(line.colour)));
   }
   for (const dot of dots.filter((dot) => dot.radius)) {
@@ -60,6 +61,12 @@ window.lumbungDraw = (group, { background, areas, lines, dots, colours, tiles, f
   group.on("add", () => map.on("moveend", relabel) && relabel());
   group.on("remove", () => map.off("moveend", relabel));
 };
+
+// A line has a tooltip, so it catches the pointer. A click on it is meant for what lies below.
+function clickThrough({ originalEvent: { clientX, clientY } }) {
+  const below = document.elementsFromPoint(clientX, clientY).find((element) => element.classList.contains("clickable"));
+  below?.dispatchEvent(new MouseEvent("click", { bubbles: true, clientX, clientY }));
+}
 
 function tooltip({ name, tip }) {
   const box = document.createElement("div");

@@ -23,10 +23,9 @@ def write(name: str, text: str, style: str = "") -> None:
 
 
 def label(text: str) -> str:
-    """For widget labels, which are always Markdown. The word joiner stops links, emoji and arrows from forming."""
-    return re.sub(
-        r"([!-/:-@\[-`{-~])", lambda mark: "\\" + mark[1] + ("\u2060" if mark[1] in ":.@-<>=~" else ""), text
-    )
+    """For widget labels, which are always Markdown. A word joiner stops links, emoji and arrows from forming."""
+    parted = re.sub(r"(:(?=\S)|(?<=www)\.|@|[-<>~](?=[-=>]))", "\\1\u2060", text)
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", parted)
 
 
 def figures_html(figures: Sequence[KeyFigure]) -> str:

@@ -67,7 +67,7 @@ def messages(desk: Desk) -> None:
         with st.container(border=True, key="problems"):
             _problems(desk)
     for notice in desk.notices[:10]:
-        write("p", say(notice), "quiet")
+        write("p", say(notice), "alert")
 
 
 def _problems(desk: Desk) -> None:
@@ -80,6 +80,9 @@ def _problems(desk: Desk) -> None:
     if rest := desk.problems[MENDED_HERE:LISTED]:
         with st.container(height=160 if len(rest) > 4 else "content", border=False):
             st.html("".join(tag("p", problem_text(problem), "problem") for problem in rest))
+    st.button(
+        _("Go back to the bundled data"), key="reset.problems", on_click=desk.reset_data, type="tertiary"
+    )
     if desk.draft.problems and desk.draft.tables:
         st.button(
             _("Carry on without those files"), on_click=desk.use, args=(replace(desk.draft, problems=()),)
@@ -167,10 +170,8 @@ def data_tab(desk: Desk) -> None:
     labels = {table.name: _(table.label) for table in model.tables}
     faulty = next((problem.table for problem in desk.problems if problem.table in labels), None)
     name = desk.choices.get("table") or faulty or next(iter(labels))
-    picked = bound(
-        f"{model.name}.table", name, lambda new: desk.choices.update(table=new), "index", list(labels)
-    )
-    st.selectbox(_("Table"), format_func=labels.__getitem__, width=280, **picked)
+    picked = bound(f"{model.name}.table", name, lambda new: desk.choices.update(table=new), "index", labels)
+    st.selectbox(_("Table"), width=280, **picked)
     table_editor(desk, name, "tab")
     units = [f"{_(column.label)}: {_(column.unit)}." for column in model.table(name).columns if column.unit]
     write("p", " ".join([_("Double-click a cell to change it. The plan follows at once."), *units]), "quiet")

@@ -151,7 +151,10 @@ def _figures_and_map(desk: Desk, scene: Scene[Any]) -> None:
         renderer.picture_buttons(figure)
     with main:
         on_click = desk.toggle if topic.toggles else None
-        height, font = (MAP_HEIGHT + 20, 16) if desk.presenting else (MAP_HEIGHT, 12)
+        height, font = (
+            MAP_HEIGHT + 40 * desk.presenting - 80 * (desk.step is not None),
+            16 if desk.presenting else 12,
+        )
         show_map(figure, f"{topic.model.name}.map", height, on_click, visitor().street_tiles, font)
     notes = (
         data_note(desk.case),
@@ -174,7 +177,6 @@ def _tabs(desk: Desk, scene: Scene[Any]) -> None:
     tabs["compare"] = _("Compare"), partial(compare_tab, desk, scene, renderer)
     if method:
         tabs |= {"data": (_("Data"), partial(own_data.data_tab, desk)), "method": method}
-    keys = {label(title): key for key, (title, _draw) in tabs.items()}
     current = (
         desk.tab
         if desk.tab in tabs
@@ -184,14 +186,9 @@ def _tabs(desk: Desk, scene: Scene[Any]) -> None:
         if method
         else "compare"
     )
-    titles = dict(zip(tabs, keys, strict=True))
-    kept = bound(
-        f"{desk.topic.model.name}.tab.{len(tabs)}",
-        titles[current],
-        lambda title: setattr(desk, "tab", keys[title]),
-        "default",
-    )
-    with st.tabs(list(keys), **kept)[list(tabs).index(current)]:
+    titles = {key: label(title) for key, (title, _draw) in tabs.items()}
+    kept = bound(f"{desk.topic.model.name}.tab", current, partial(setattr, desk, "tab"), "default", titles)
+    with st.tabs(kept.pop("options"), **kept)[list(tabs).index(current)]:
         waiting = st.empty()
         tabs[current][1]()
         if scene.unfinished:

@@ -34,16 +34,14 @@ class Renderer:
         self._choices = self._choices or st.container(
             horizontal=not narrow, gap="xsmall" if narrow else "medium"
         )
-        desk, texts = self._desk, [say(text) for text in options.values()]
-        as_buttons = not narrow and len(texts) <= BUTTONS and sum(map(len, texts)) < 60
-        values = dict(zip(map(label, texts) if as_buttons else texts, options, strict=True))
-        shown = next((text for text, each in values.items() if each == value), next(iter(values)))
+        desk, texts = self._desk, {each: say(text) for each, text in options.items()}
+        as_buttons = not narrow and len(texts) <= BUTTONS and sum(map(len, texts.values())) < 60
         kept = bound(
             f"{desk.topic.model.name}.choice.{key}",
-            shown,
-            lambda text: desk.choices.update({key: values[text]}),
+            value,
+            lambda new: desk.choices.update({key: new}),
             "default" if as_buttons else "index",
-            list(values),
+            {each: label(text) for each, text in texts.items()} if as_buttons else texts,
         )
         if as_buttons:
             self._choices.segmented_control(title, required=True, **kept)

@@ -1,6 +1,6 @@
 """What is kept for one visitor, and the widgets that change it."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -11,8 +11,6 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 from ..i18n import LANGUAGES, _, language
 from .desk import Desk
 from .workers import VISITOR
-
-_GONE = object()
 
 
 @dataclass
@@ -42,33 +40,47 @@ def bound(
     value: Any,
     change: Callable[[Any], object],
     start: str = "value",
-    options: Sequence[Any] | None = None,
+    labels: Mapping[Any, str] | None = None,
 ) -> dict[str, Any]:
-    """The arguments that make a widget show `value` and report to `change`. `start` names its argument for that.
+    """The arguments that make a widget show `value` and report to `change`.
+
+    `start` names the widget's argument for its first value, and `labels` gives its options.
 
     When anything but the widget itself changes the value, the widget is replaced by a new one. A value pushed
     through session state can be missed by a browser that is still loading, which then reports its own.
     """
-    slot, shape = f"bound.{key}", (language(), options and list(options))
+    # Of options that read the same, the one in use stands for all.
+    options = {text: each for each, text in (labels or {}).items()}
+    if labels is not None and not isinstance(value, list):
+        options[labels[value]] = value
+    shown = value if labels is None else _each(labels.__getitem__, value)
+    slot, shape = f"bound.{key}", (language(), list(options))
     version, first, old_shape = st.session_state.get(slot, (0, None, None))
-    if shape != old_shape or st.session_state.get(f"{key}.{version}", _GONE) != value:
-        version, first = version + 1, value
+    if shape != old_shape or st.session_state.get(f"{key}.{version}") != shown:
+        version, first = version + 1, shown
         st.session_state[slot] = version, first, shape
     widget = f"{key}.{version}"
-    arguments = {"key": widget, "on_change": lambda: change(st.session_state[widget])}
-    if options is None:
-        return {**arguments, start: first}
-    return {**arguments, "options": options, start: options.index(first) if start == "index" else first}
+
+    def report() -> None:
+        if (new := st.session_state[widget]) is not None:
+            change(new if labels is None else _each(options.__getitem__, new))
+
+    if labels is None:
+        return {"key": widget, "on_change": report, start: first}
+    return {
+        "key": widget,
+        "on_change": report,
+        "options": list(options),
+        start: list(options).index(first) if start == "index" else first,
+    }
+
+
+def _each(convert: Callable[[Any], Any], value: Any) -> Any:
+    return [convert(item) for item in value] if isinstance(value, list) else convert(value)
 
 
 def language_switch() -> None:
     chosen = bound(
-        "language", visitor().language, partial(setattr, visitor(), "language"), "default", list(LANGUAGES)
+        "language", visitor().language, partial(setattr, visitor(), "language"), "default", LANGUAGES
     )
-    st.segmented_control(
-        _("Language"),
-        format_func=LANGUAGES.__getitem__,
-        required=True,
-        label_visibility="collapsed",
-        **chosen,
-    )
+    st.segmented_control(_("Language"), required=True, label_visibility="collapsed", **chosen)

@@ -16,7 +16,7 @@ from .sheets import Sheet, is_blank
 HEADER_WITHIN = 40
 _BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]")
 _TOTAL = re.compile(r"(grand |sub ?)?(total|totals|jumlah|sum)( keseluruhan| total)?")
-_NOTE = re.compile(r"\s*([*#]|(sources?|sumber|notes?|catatan|keterangan)\b)", re.IGNORECASE)
+_NOTE = re.compile(r"\s*([*#`]|(sources?|sumber|notes?|catatan|keterangan)\b)", re.IGNORECASE)
 
 
 def words(text: Any) -> str:
@@ -97,7 +97,10 @@ def data_rows(table: Table, sheet: Sheet) -> tuple[pd.DataFrame, list[Message]]:
         (number for number, row in rows.items() if _has_all(row, needed) and len(row) > 1), default=at
     )
     numbering = [f"({count})" for count in range(1, len(header) + 1)]
-    left_out = []
+    numeric = [
+        found[column.name] for column in table.columns if column.kind != "text" and column.name in found
+    ]
+    left_out = [number for number, row in islice(rows.items(), 1) if _is_units(row, numeric, needed)]
     for number, row in rows.items():
         if number == last_full or not _has_all(row, needed) or len(row) == 1:
             cells = [cell for cell in row if not is_blank(cell)]
@@ -114,7 +117,7 @@ def data_rows(table: Table, sheet: Sheet) -> tuple[pd.DataFrame, list[Message]]:
                 left_out.append(number)
         elif row in (header, numbering):
             left_out.append(number)
-    for number in left_out:
+    for number in set(left_out):
         del rows[number]
     frame = pd.DataFrame([header, *rows.values()], [at, *rows], dtype=object)
     frame = frame.iloc[1:].set_axis(_distinct(frame.iloc[0].tolist()), axis=1)
@@ -124,6 +127,14 @@ def data_rows(table: Table, sheet: Sheet) -> tuple[pd.DataFrame, list[Message]]:
         sheet=table.name,
     )
     return frame, [notice] if left_out else []
+
+
+def _is_units(row: list[Any], numeric: list[int], needed: list[int]) -> bool:
+    """A row under the header with words where numbers belong, and no name of its own."""
+    cells = [str(row[at]) for at in numeric if at < len(row) and not is_blank(row[at])]
+    names = [str(row[at]) for at in needed if at not in numeric and at < len(row) and not is_blank(row[at])]
+    wordy = all(not re.search(r"(?<![a-z^])\d", cell) for cell in cells)
+    return bool(cells) and wordy and all(not words(name) for name in names)
 
 
 def _has_all(row: list[Any], places: list[int]) -> bool:

@@ -33,6 +33,11 @@ def readings(cell: Any, column: Column) -> Readings:
     text = re.sub(r'^="(.*)"$', r"\1", text)
     if text in _NOTHING:
         return dict.fromkeys(_SYNTAX, nan)
+    if column.unit:  # "15 kg" in a column of kg
+        text = (
+            text.removesuffix(unicodedata.normalize("NFKC", column.unit.split()[0].rstrip(","))).strip()
+            or text
+        )
     if column.name in ("lat", "lon"):
         if compass := _COMPASS.match(text):
             text = ("-" if compass[2] in ("s", "w", "ls", "bb") else "") + compass[1]

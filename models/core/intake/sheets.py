@@ -129,14 +129,19 @@ def _decode(file: str, content: bytes) -> tuple[str, tuple[Message, ...]]:
     try:
         return content.decode(), ()
     except UnicodeDecodeError:
-        encoding = "cp1252"
+        lenient = content.decode(errors="replace")
+    # Letters of a code page seldom form valid UTF-8, so a file with mostly such letters is UTF-8 with a flaw.
+    flaws = lenient.count("\ufffd")
+    encoding = "utf-8" if len(re.findall(r"[^\x00-\x7f]", lenient)) > 4 * flaws else "cp1252"
     # Detection is unreliable for a few accented letters, but sound for whole words in another script.
-    if re.search(rb"[\x80-\xff]{4}", content):
+    if encoding == "cp1252" and re.search(rb"[\x80-\xff]{4}", content):
         from charset_normalizer import from_bytes
 
         encoding = getattr(from_bytes(content[:MEGABYTE]).best(), "encoding", encoding)
     text = content.decode(encoding, "replace")
-    example = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
+    example = re.search(
+        r"\w{0,20}\ufffd\w{0,20}" if "\ufffd" in text else r"\w{0,20}[^\x00-\x7f]\w{0,20}", text
+    )
     notice = Message(
         "{file:raw} does not say its character set. It was read as {encoding:raw}, which gives “{example:raw}”. "
         "If that is wrong, save it as CSV UTF-8.",

@@ -70,8 +70,13 @@ def _shocks(scene: HubScene) -> Iterator[Block]:
         for label, _colour, plan, shares in drawn
     ]
     title = _("Demand met over random draws")
+    shocks = _(
+        "If harvests and demand vary by ±{swing:.0%}, and {chance:.0%} of districts turn red",
+        swing=swing,
+        chance=chance,
+    )
     chart = Chart(
-        "shocks", title, Axis(_("Draws, from worst to best"), "%"), Axis(_("Demand met"), "%"), series
+        "shocks", shocks, Axis(_("Draws, from worst to best"), "%"), Axis(_("Demand met"), "%"), series
     )
     yield Row([chart, Table("shocks-table", title, [Field("", rows), *fields])])
     yield Prose(

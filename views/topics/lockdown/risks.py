@@ -33,7 +33,10 @@ def risks(scene: LockdownScene) -> Iterator[Block]:
     ]
     yield Chart(
         "survival",
-        _("The chance that each centre still copes"),
+        _(
+            "Who still copes with {extra_days} more days, {demand_rise:.0%} more demand and {failure_chance:.0%} of replenishment lost",
+            **vars(shock),
+        ),
         Axis(_("Day"), "d"),
         Axis(_("Share of draws"), "%", zero=True),
         series,

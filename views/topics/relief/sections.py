@@ -47,7 +47,6 @@ def plan(scene: ReliefScene) -> Iterator[Block]:
         yield Prose(_("There are no trips on this day."))
         return
     yield _timeline(scene, trips, day)
-    yield Prose(_("Each bar is a trip, with how full the vehicle is by weight / by volume."), "quiet")
     vehicle = scene.choose("vehicle", _("Vehicle"), {name: say(name) for name in trips["vehicle"].unique()})
     own = trips.query("vehicle == @vehicle").set_index("trip")
     units = (
@@ -92,7 +91,10 @@ def _timeline(scene: ReliefScene, trips: pd.DataFrame, day: int) -> Chart:
                 texts=fills,
             )
         )
-    title, hours = _("Each vehicle's trips on day {day}", day=day), Axis(_("Hours from the start of work"))
+    title, hours = (
+        _("Each vehicle's trips on day {day}, and how full by weight / by volume", day=day),
+        Axis(_("Hours from the start of work")),
+    )
     return Chart(
         "timeline",
         title,

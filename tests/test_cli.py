@@ -1,0 +1,155 @@
+import json
+import signal
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+
+from lumbung.models import NAMES, lockdown
+from lumbung.models.core.jobs import JobFailed, Task, solving
+from lumbung.models.core.sweep import run_all
+from tests import work
+
+COMMAND = [sys.executable, "-m", "lumbung.cli"]
+
+
+def lumbung(*arguments):
+    done = subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True)
+    assert "Traceback" not in done.stderr
+    return done
+
+
+def test_json_is_one_object_with_the_promised_keys():
+    done = lumbung("solve", "markets", "--set", "closed=baru, Andir", "--set", "max_km=none", "--json")
+    result = json.loads(done.stdout)
+    assert done.returncode == 0
+    assert set(result) >= {
+        "format",
+        "model",
+        "status",
+        "gap",
+        "seconds",
+        "settings",
+        "objective",
+        "metrics",
+        "tables",
+        "reasons",
+    }
+    assert (result["format"], result["status"], result["settings"]["closed"]) == (
+        1,
+        "optimal",
+        ["Andir", "Baru"],
+    )
+    assert min(row["day"] for row in result["tables"]["schedule"]) == 1
+    assert result["estimates"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "code", "words"),
+    [
+        (["solve", "markets", "--set", "visitor_limit=0.05"], 3, "would do"),
+        (["solve", "markets", "--set", "days=many"], 2, "setting days, value “many”"),
+        (["solve", "markets", "--set", "days"], 2, "KEY=VALUE"),
+        (["solve", "markets", "--data", "nowhere"], 2, "cannot be opened"),
+        (["solve", "markets", "--out", "plan.doc"], 2, "must end in"),
+        (["solve", "bakery"], 2, "markets"),
+        (["sweep", "lockdown", "--vary", "days=1,99"], 2, "ends on day 42"),
+    ],
+)
+def test_failures(arguments, code, words):
+    done = lumbung(*arguments)
+    assert (done.returncode, done.stdout) == (code, "")
+    assert words in done.stderr
+
+
+def test_the_command_offers_every_model():
+    assert "{" + "|".join(NAMES) + "}" in lumbung("solve", "--help").stdout
+
+
+def test_own_data_with_answers_then_as_a_scenario(tmp_path):
+    (tmp_path / "armada.csv").write_text("jenis;banyaknya;max_kg;max_m3\nTruk;4;5.895;13\n")
+    asked = lumbung("solve", "relief", "--data", tmp_path)
+    assert (asked.returncode, len(asked.stderr.splitlines())) == (2, 2)
+    answers = ["--column", "vehicles.count=banyaknya", "--decimal", "comma"]
+    first = json.loads(
+        lumbung(
+            "solve", "relief", "--data", tmp_path, *answers, "--json", "--out", tmp_path / "a.lumbung"
+        ).stdout
+    )
+    assert (first["bundled_tables"], first["metrics"]["trips"]) == (
+        ["demand", "items", "shelters"],
+        4 * 6 * 7,
+    )
+    assert (
+        json.loads(lumbung("solve", "relief", "--scenario", tmp_path / "a.lumbung", "--json").stdout) == first
+    )
+
+
+def test_a_grid_gives_one_tidy_table(tmp_path):
+    done = lumbung(
+        "sweep",
+        "lockdown",
+        "--vary",
+        "days=14,21",
+        "--vary",
+        "storage_scale=1,0.01",
+        "--out",
+        tmp_path / "t.csv",
+    )
+    table = pd.read_csv(tmp_path / "t.csv")
+    assert table[["days", "status"]].to_numpy().tolist() == [
+        [14, "optimal"],
+        [14, "infeasible"],
+        [21, "optimal"],
+        [21, "infeasible"],
+    ]
+    assert table["objective"][::2].tolist() == pytest.approx([5298.93, 9166.57], rel=1e-3)
+    assert done.returncode == 0
+    assert "[4/4]" in done.stderr
+
+
+def test_an_interrupted_sweep_keeps_its_rows(tmp_path):
+    arguments = [
+        "sweep",
+        "city",
+        "--vary",
+        "time_limit=0.5,600",
+        "--workers",
+        "1",
+        "--out",
+        tmp_path / "t.csv",
+    ]
+    with subprocess.Popen([*COMMAND, *arguments], stderr=subprocess.PIPE, text=True) as process:
+        assert "[1/2]" in process.stderr.readline()
+        process.send_signal(signal.SIGTERM)
+        assert "1 of 2 rows are kept" in process.stderr.read()
+    assert process.returncode == 130
+    assert pd.read_csv(tmp_path / "t.csv")["status"].tolist() == ["feasible"]
+
+
+def test_a_failed_run_does_not_stop_the_others():
+    results = dict(run_all([Task(work.fail, ()), Task(work.pid, ())], workers=1))
+    assert isinstance(results[0], JobFailed)
+    assert results[1] > 0
+
+
+def test_a_cluster_that_loses_a_worker_midway(tmp_path):
+    import distributed
+
+    case, days = lockdown.MODEL.load(), (14, 21, 28)
+    solves = [solving(lockdown.MODEL, case, lockdown.LockdownSettings(days=length)) for length in days]
+    tasks = [solves[0], Task(work.die, (tmp_path / "deaths", 1)), *solves[1:]]
+    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    with distributed.LocalCluster(
+        **options, scheduler_kwargs={"dashboard_address": "127.0.0.1:0"}
+    ) as cluster:
+        results = dict(run_all(tasks, cluster.scheduler_address))
+        done = lumbung(
+            "sweep", "lockdown", "--vary", "days=14", "--scheduler", cluster.scheduler_address, "--json"
+        )
+    assert (results.pop(1), (tmp_path / "deaths").read_text()) == ("survived", "xx")
+    assert [results[at].objective for at in sorted(results)] == pytest.approx(
+        [5298.93, 9166.57, 13173.39], rel=1e-3
+    )
+    assert json.loads(done.stdout)["rows"][0]["objective"] == pytest.approx(5298.93, rel=1e-3)

@@ -1,0 +1,100 @@
+import subprocess
+import sys
+
+import psutil
+import pytest
+
+from lumbung.models import lockdown, markets
+from lumbung.models.core import pool as pooling
+from lumbung.models.core.audit import CheckFailed
+from lumbung.models.core.jobs import JobFailed, Task, solving
+from lumbung.models.core.pool import Pool
+from lumbung.models.core.watch import Cancelled
+from reference.lockdown import random_case
+from tests import work
+from tests.tamper import with_cell
+
+
+@pytest.fixture
+def one():
+    with Pool(1) as pool:
+        yield pool
+
+
+def test_three_visitors_at_once_get_their_own_answers(pool):
+    case = markets.MODEL.load()
+    tasks = [solving(markets.MODEL, case, markets.MarketSettings(weight_openings=w)) for w in (1e3, 1e5, 1e6)]
+    jobs = [pool.submit(task, f"visitor {n}") for n, task in enumerate(tasks)]
+    assert [job.result().metrics["openings"] for job in jobs] == [182, 19, 3]
+    assert pool.submit(tasks[0]) is jobs[0]
+
+
+def test_a_killed_worker_costs_one_retry(one, tmp_path):
+    assert one.submit(Task(work.die, (tmp_path / "once", 1))).result() == "survived"
+    with pytest.raises(JobFailed, match="ended twice"):
+        one.submit(Task(work.die, (tmp_path / "always", 9))).result()
+    assert (tmp_path / "always").read_text() == "xx"
+    with pytest.raises(JobFailed, match="no luck"):
+        one.submit(Task(work.fail, ())).result()
+
+
+def test_the_deadline_ends_a_worker_that_does_not_stop(one, tmp_path):
+    first = one.submit(Task(work.pid, (1,))).result()
+    assert (
+        one.submit(Task(work.wait_for, (tmp_path / "never", False), 0.3, lambda _: "late")).result() == "late"
+    )
+    assert one.submit(Task(work.pid, (2,))).result() != first
+
+
+def test_a_job_is_cancelled_when_its_last_owner_lets_go(one, tmp_path):
+    worker, task = one.submit(Task(work.pid, (1,))).result(), Task(work.wait_for, (tmp_path / "never",))
+    job = one.submit(task, "A")
+    assert one.submit(task, "B") is job
+    work.until(lambda: job.started)
+    one.release("A")
+    assert not job.cancelled
+    one.release("B")
+    with pytest.raises(Cancelled):
+        job.result()
+    assert one.submit(Task(work.pid, (2,))).result() == worker
+
+
+def test_a_running_solve_shows_progress_and_can_be_cancelled(one):
+    case = lockdown.MODEL.load(random_case(1, 4, 40))
+    hard = lockdown.LockdownSettings(days=28, gap=0, weight_distance=0.001, storage_scale=0.8, time_limit=600)
+    job = one.submit(solving(lockdown.MODEL, case, hard), "A")
+    work.until(lambda: job.gap is not None)
+    one.release("A")
+    with pytest.raises(Cancelled):
+        job.result()
+
+
+def test_background_work_does_not_hold_up_an_answer(tmp_path):
+    with Pool(1, 1) as pool:
+        sweep = [pool.submit(Task(work.wait_for, (tmp_path / str(n),)), background=True) for n in range(3)]
+        work.until(lambda: sweep[0].started)
+        assert pool.submit(Task(work.pid, ())).result()
+        assert not any(job.done for job in sweep)
+
+
+def test_the_cache_is_bounded(one, monkeypatch):
+    monkeypatch.setattr(pooling, "CACHE_ENTRIES", 2)
+    jobs = [one.submit(Task(work.pid, (n,))) for n in range(3)]
+    jobs[-1].result()
+    assert one.submit(Task(work.pid, (2,))) is jobs[2]
+    assert one.submit(Task(work.pid, (0,))) is not jobs[0]
+
+
+def test_workers_end_with_their_parent():
+    script = "import os; from lumbung.models.core import jobs, pool; print(pool.Pool(1).submit(jobs.Task(os.getpid, ())).result(), flush=True); os._exit(0)"
+    worker = int(subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout)
+    work.until(
+        lambda: not psutil.pid_exists(worker) or psutil.Process(worker).status() == psutil.STATUS_ZOMBIE
+    )
+
+
+def test_a_plan_that_fails_its_check_is_never_returned(monkeypatch):
+    wrong = with_cell(markets.solve(weight_openings=1e3), "visits", "households", 1)
+    monkeypatch.setattr(markets.MODEL.part("plan"), "find_plan", lambda *_: wrong)
+    with pytest.raises(CheckFailed, match="every_household_shops_once"):
+        markets.solve(weight_openings=1e3)
