@@ -37,7 +37,7 @@ def run(names: Sequence[str]) -> Iterator[Result]:
         visit, start = Visit(browser, ""), time.perf_counter()
         with server() as (address, _process):
             visit.page.goto(f"{address}/markets")
-            visit.page.frame_locator("iframe").locator("path.leaflet-interactive").first.wait_for()
+            visit.page.locator("iframe").first.content_frame.locator("path.leaflet-interactive").first.wait_for()
             yield at_most("From the start command to the first map", time.perf_counter() - start, 6)
             time.sleep(8)  # the other workers warm up
             for name in (name for name in names if name in SLIDERS):
@@ -53,7 +53,7 @@ def run(names: Sequence[str]) -> Iterator[Result]:
                 visit.page.goto("about:blank")
                 start = time.perf_counter()
                 visit.page.goto(f"{address}/city")
-                visit.page.frame_locator("iframe").locator("path.leaflet-interactive").first.wait_for()
+                visit.page.locator("iframe").first.content_frame.locator("path.leaflet-interactive").first.wait_for()
                 yield at_most("city, from opening the page to a first plan on the map", time.perf_counter() - start, 3)
 
 

@@ -14,6 +14,7 @@ import time
 from collections import OrderedDict
 from collections.abc import Collection, Hashable, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from . import worker
@@ -24,6 +25,7 @@ CACHE_BYTES = 40 * 2**20
 CACHE_ENTRIES = 600
 # A cancelled job that has not stopped after this long has its worker ended.
 CANCEL_SECONDS = 2.0
+WARM_UP_PAUSE = 3.0
 
 _log = logging.getLogger(__name__)
 
@@ -136,11 +138,17 @@ class Pool:
         self.close()
 
     def _start(self, lanes: list[bool]) -> None:
-        """One after another, so that the first is ready as soon as can be."""
+        """One after another and, unless work waits, with pauses, so that the first answer has the machine."""
         for slot, background in enumerate(lanes):
+            with self._changed:
+                busy = partial(self._has_work, background)
+                self._changed.wait_for(busy, WARM_UP_PAUSE / slot if slot else 0)
             with suppress(WorkerLost):
                 self._replace(slot, background).ready.wait()
                 threading.Thread(target=self._serve, args=(slot, background), daemon=True).start()
+
+    def _has_work(self, background: bool) -> bool:
+        return bool(self._waiting[background]) or self._closed
 
     def _replace(self, slot: int, background: bool) -> Worker:
         with self._changed:
@@ -155,7 +163,7 @@ class Pool:
         waiting = self._waiting[background]
         while True:
             with self._changed:
-                self._changed.wait_for(lambda: waiting or self._closed)
+                self._changed.wait_for(partial(self._has_work, background))
                 if self._closed:
                     return
                 job = waiting.pop(0)
