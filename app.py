@@ -1,4 +1,7 @@
-"""Starts the dashboard. The pages are reached through the shell, so that a deep link works on a cold server."""
+"""Starts the dashboard.
+
+The pages are reached through the shell, so that a deep link works on a cold server.
+"""
 
 from pathlib import Path
 

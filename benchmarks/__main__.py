@@ -26,7 +26,9 @@ def results(group: str, models: tuple[str, ...], outside: Path | None) -> Iterat
 @click.command(help=__doc__)
 @click.argument("groups", nargs=-1, type=click.Choice(GROUPS))
 @click.option("--model", "models", multiple=True, type=click.Choice(NAMES), help="Only this model.")
-@click.option("--outside", type=click.Path(exists=True, path_type=Path), help="The folder of public benchmarks.")
+@click.option(
+    "--outside", type=click.Path(exists=True, path_type=Path), help="The folder of public benchmarks."
+)
 def main(groups: tuple[str, ...], models: tuple[str, ...], outside: Path | None) -> None:
     missed = False
     for group in groups or GROUPS:

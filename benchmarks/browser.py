@@ -37,7 +37,9 @@ def run(names: Sequence[str]) -> Iterator[Result]:
         visit, start = Visit(browser, ""), time.perf_counter()
         with server() as (address, _process):
             visit.page.goto(f"{address}/markets")
-            visit.page.locator("iframe").first.content_frame.locator("path.leaflet-interactive").first.wait_for()
+            visit.page.locator("iframe").first.content_frame.locator(
+                "path.leaflet-interactive"
+            ).first.wait_for()
             yield at_most("From the start command to the first map", time.perf_counter() - start, 6)
             time.sleep(8)  # the other workers warm up
             for name in (name for name in names if name in SLIDERS):
@@ -45,16 +47,26 @@ def run(names: Sequence[str]) -> Iterator[Result]:
                 visit.open(f"{address}/{path}").settle(finished=True)
                 yield at_most(f"{name}, a new setting, median", median(_moves(visit, slider, key)), 1.5)
                 visit.settle(finished=True)
-                yield at_most(f"{name}, a setting seen before, median", median(_moves(visit, slider, BACK[key])), 0.5)
+                yield at_most(
+                    f"{name}, a setting seen before, median", median(_moves(visit, slider, BACK[key])), 0.5
+                )
             if "markets" in names:
                 visit.open(f"{address}/markets?weight_openings=150000&hours=7&tab=trade-offs")
-                yield at_most("markets, a new setting during a sweep, median", median(_moves(visit, "ω1", "ArrowLeft")), 1.5)
+                yield at_most(
+                    "markets, a new setting during a sweep, median",
+                    median(_moves(visit, "ω1", "ArrowLeft")),
+                    1.5,
+                )
             if "city" in names:
                 visit.page.goto("about:blank")
                 start = time.perf_counter()
                 visit.page.goto(f"{address}/city")
-                visit.page.locator("iframe").first.content_frame.locator("path.leaflet-interactive").first.wait_for()
-                yield at_most("city, from opening the page to a first plan on the map", time.perf_counter() - start, 3)
+                visit.page.locator("iframe").first.content_frame.locator(
+                    "path.leaflet-interactive"
+                ).first.wait_for()
+                yield at_most(
+                    "city, from opening the page to a first plan on the map", time.perf_counter() - start, 3
+                )
 
 
 def _moves(visit: Any, slider: str, key: str) -> Iterator[float]:

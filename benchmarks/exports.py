@@ -22,6 +22,8 @@ def run(names: Sequence[str]) -> Iterator[Result]:
             scene = Scene(case, settings, model.solve(case, settings), pool)
             FILES[".svg"].build(scene)  # loads Matplotlib
             briefs.append(timed(partial(FILES[".pdf"].build, scene), repeats=1))
-            pictures += [timed(partial(picture, figure, scene, "png"), repeats=1) for figure in every_figure(scene)]
+            pictures += [
+                timed(partial(picture, figure, scene, "png"), repeats=1) for figure in every_figure(scene)
+            ]
     yield at_most(f"PNG, slowest of {len(pictures)}", max(pictures), 1)
     yield at_most(f"Brief with its trade-off solved, slowest of {len(briefs)}", max(briefs), 5)

@@ -28,7 +28,9 @@ def run(names: Sequence[str]) -> Iterator[Result]:
                 if rng.random() < 0.15:
                     visit.page.get_by_role("tab").nth(rng.randrange(3)).dispatch_event("click")
                 else:
-                    visit.page.get_by_role("slider").nth(rng.randrange(3)).press(rng.choice(["ArrowLeft", "ArrowRight"]))
+                    visit.page.get_by_role("slider").nth(rng.randrange(3)).press(
+                        rng.choice(["ArrowLeft", "ArrowRight"])
+                    )
                 moved[visit] = time.monotonic()
             family = [psutil.Process(process.pid), *psutil.Process(process.pid).children()]
             memory.append((now - start, sum(each.memory_info().rss for each in family) / 2**20))
@@ -39,4 +41,9 @@ def run(names: Sequence[str]) -> Iterator[Result]:
     yield at_most("The longest wait", max(waits), HANG)
     peaks = [max(size for at, size in memory if at <= SECONDS * part / 4) for part in (1, 2, 3, 4)]
     sizes = ", ".join(f"{peak:,.0f}" for peak in peaks)
-    yield Result("Memory of server and workers, each 30 s", f"{sizes} MB", "last rise under 5%", peaks[3] < 1.05 * peaks[2])
+    yield Result(
+        "Memory of server and workers, each 30 s",
+        f"{sizes} MB",
+        "last rise under 5%",
+        peaks[3] < 1.05 * peaks[2],
+    )

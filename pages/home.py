@@ -37,7 +37,8 @@ for row in (topics[:3], topics[3:]):
 write(
     "p",
     _(
-        "Each question comes from a published study. Where a study left data out, we estimated it, and every page says so."
+        "Each question comes from a published study. Where a study left data out, we estimated it, and "
+        "every page says so."
     ),
     "quiet",
 )

@@ -1,1 +1,4 @@
-"""The studies' own formulations and seeded random cases, for tests and benchmarks. Not part of the product."""
+"""The studies' own formulations and seeded random cases, for tests and benchmarks.
+
+Not part of the product.
+"""

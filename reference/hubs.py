@@ -130,7 +130,10 @@ def study_model(case: Case, settings: HubSettings) -> pyo.ConcreteModel:
 
 
 def solve_study(case: Case, settings: HubSettings, seconds: float = 60) -> Outcome:
-    """The cost in Rp million, for the priorities `tonnes` and `study`. The gap leaves out handling, as ours does."""
+    """The cost in Rp million, for the priorities `tonnes` and `study`.
+
+    The gap leaves out handling, as ours does.
+    """
     model = study_model(case, settings)
     model.goal = pyo.Objective(expr=model.fulfilment, sense=pyo.maximize)
     most = optimise(model, seconds, options={"mip_feasibility_tolerance": 1e-9}).objective

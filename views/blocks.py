@@ -28,7 +28,10 @@ class Maths:
 
 
 class Field:
-    """A column of a table. `spec` formats its numbers (one for all, or one for each row), `fills` colours its cells."""
+    """A column of a table.
+
+    `spec` formats its numbers (one for all, or one for each row), `fills` colours its cells.
+    """
 
     def __init__(
         self,

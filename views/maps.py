@@ -39,7 +39,10 @@ class Line(Shape):
 
 @dataclass(frozen=True, kw_only=True)
 class Dot(Shape):
-    """Sizes are screen pixels. Where labels would collide, the larger dot's wins. A radius of 0 is a label alone."""
+    """Sizes are screen pixels.
+
+    Where labels would collide, the larger dot's wins. A radius of 0 is a label alone.
+    """
 
     at: Position
     radius: float

@@ -127,7 +127,8 @@ def sweep_and_report(
             if len(rows) % (1 + len(rows) // 50) == 0:
                 save()
             click.echo(
-                f"[{len(rows)}/{len(points)}] {' '.join(f'{name}={row[name]}' for name in vary)}: {row['status']}",
+                f"[{len(rows)}/{len(points)}] {' '.join(f'{name}={row[name]}' for name in vary)}: "
+                f"{row['status']}",
                 err=True,
             )
     except KeyboardInterrupt:

@@ -10,7 +10,10 @@ from .problem import CityProblem, Route
 
 
 def assign(problem: CityProblem, capacity: np.ndarray) -> np.ndarray | None:
-    """A site for each market, the largest markets first. A capacity of 0 is a shut site. None if one is left over."""
+    """A site for each market, the largest markets first.
+
+    A capacity of 0 is a shut site. None if one is left over.
+    """
     room, site = np.where(capacity > 0, capacity * (1 + 1e-12), -1), np.zeros(len(problem.markets), int)
     for market in np.argsort(-problem.load, kind="stable"):
         cost = np.where(room >= problem.load[market], problem.round_trip[:, market], np.inf)

@@ -19,7 +19,10 @@ MOST_EDGES = 400
 
 
 class Layout(NamedTuple):
-    """All that the cycle's choice needs to know of sites and routes. Deliveries are `shortest` to `longest` days apart."""
+    """All that the cycle's choice needs to know of sites and routes.
+
+    Deliveries are `shortest` to `longest` days apart.
+    """
 
     fixed: float
     routes: float
@@ -66,14 +69,20 @@ class Costs:
         return float((a[0] + supplier_cost) / cycle.days + b * cycle.days + layout.fixed + self.constant)
 
     def solution(self, routes: Sequence[Route], clock: Clock, below: float = np.inf) -> Solution | None:
-        """The routes with their best cycle and suppliers. None if they are infeasible or cannot cost less than `below`."""
+        """The routes with their best cycle and suppliers.
+
+        None if they are infeasible or cannot cost less than `below`.
+        """
         found = self.best_cycle(self.layout(routes), clock, below)
         return found and Solution(found[0], tuple(routes), found[1], found[2])
 
     def best_cycle(
         self, layout: Layout, clock: Clock, below: float = np.inf
     ) -> tuple[float, Cycle, np.ndarray] | None:
-        """Tries the cycle with the lowest bound until that bound is met. Out of time, it takes the best tried."""
+        """Tries the cycle with the lowest bound until that bound is met.
+
+        Out of time, it takes the best tried.
+        """
         best = None
         while (lowest := self.lowest_bound(layout, below)) is not None:
             bound, cycle = lowest

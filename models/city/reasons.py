@@ -23,7 +23,8 @@ def reasons_for_no_plan(problem: CityProblem) -> Iterator[Message]:
     for product, wanted in zip(problem.products.index, problem.demand.sum(axis=0), strict=True):
         if offered.get(product, 0) < wanted * (1 - 1e-12):
             yield Message(
-                "Suppliers offer {offered:,.0f} kg of {product} a day, but the markets need {need:,.0f}. Add the rest.",
+                "Suppliers offer {offered:,.0f} kg of {product} a day, but the markets need {need:,.0f}. "
+                "Add the rest.",
                 offered=offered.get(product, 0),
                 product=product,
                 need=wanted,

@@ -19,7 +19,10 @@ def tidy(text: str) -> str:
 
 
 def name_key(name: str) -> str:
-    """The same for two spellings of one name. A bare name is the regency, as in official lists, never the city."""
+    """The same for two spellings of one name.
+
+    A bare name is the regency, as in official lists, never the city.
+    """
     key = (
         unicodedata.normalize("NFKC", tidy(name))
         .casefold()

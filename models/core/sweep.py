@@ -25,7 +25,10 @@ _one_at_a_time = threading.Lock()
 def grid(
     model: Model[Any], case: Case, base: Mapping[str, Any], vary: Mapping[str, Sequence[Any]]
 ) -> list[Settings]:
-    """Settings for every combination, the last name varying fastest. All are validated before any is solved."""
+    """Settings for every combination, the last name varying fastest.
+
+    All are validated before any is solved.
+    """
     if (runs := prod(map(len, vary.values()))) > MAX_RUNS:
         raise InputError(
             [Problem(Message("That is {runs} runs, and the limit is {most}.", runs=runs, most=MAX_RUNS))]

@@ -74,7 +74,10 @@ def _read(problem: LockdownProblem, model: pyo.ConcreteModel, outcome: Outcome) 
 
 
 def _share_out(problem: LockdownProblem, links: np.ndarray, centre_backlog: np.ndarray) -> np.ndarray:
-    """Deliveries by centre, community and day. A backlog falls on each in proportion to what it may be owed."""
+    """Deliveries by centre, community and day.
+
+    A backlog falls on each in proportion to what it may be owed.
+    """
     centre = links.argmax(axis=0)
     owed, delivered = np.zeros(len(centre)), np.zeros(problem.demand.shape)
     for day, demand in enumerate(problem.demand.T):

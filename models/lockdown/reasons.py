@@ -28,7 +28,8 @@ def cause_in_totals(problem: LockdownProblem) -> Message | None:
         least = asked[day] if settings.clear_backlog and day == settings.days - 1 else least + due
         if due > limit or least > most + 1e-6:
             return Message(
-                "By day {day} more must go out than the delivery limit of {limit:,.0f} a day, over all centres, allows.",
+                "By day {day} more must go out than the delivery limit of {limit:,.0f} a day, over all "
+                "centres, allows.",
                 day=day + 1,
                 limit=limit,
             )
@@ -43,7 +44,8 @@ def cause_in_totals(problem: LockdownProblem) -> Message | None:
             )
         if (held := beforehand + arrived[day] - most) > storage + 1e-6:
             return Message(
-                "Storage overflows on day {day}. At least {held:,.0f} must be kept, and there is room for {room:,.0f}.",
+                "Storage overflows on day {day}. At least {held:,.0f} must be kept, and there is room for "
+                "{room:,.0f}.",
                 day=day + 1,
                 held=held,
                 room=storage,
@@ -95,7 +97,10 @@ def reasons_for_no_plan(
 
 
 def _cause_in_one_centre(problem: LockdownProblem) -> Message:
-    """With enough in all, the trouble is how it is spread. This finds the first centre to fail with its nearest."""
+    """With enough in all, the trouble is how it is spread.
+
+    This finds the first centre to fail with its nearest.
+    """
     settings = problem.settings
     asked = ((problem.km.argmin(axis=0) == np.arange(len(problem.centres))[:, None]) @ problem.demand).cumsum(
         axis=1

@@ -29,7 +29,10 @@ class Hand(Protocol):
 
 
 class MergedHand:
-    """A shelter's mixes in a solution of the merged model. Where none were listed, its trips are spread evenly."""
+    """A shelter's mixes in a solution of the merged model.
+
+    Where none were listed, its trips are spread evenly.
+    """
 
     def __init__(self, mixes: Mixes, merged: pyo.ConcreteModel, group: int, shelter: int, days: int) -> None:
         self.left = tuple(round(merged.trips[v, group, shelter].value or 0) for v in merged.types)

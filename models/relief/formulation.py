@@ -118,7 +118,10 @@ def fit_fleet(
 
 
 def _fit_pooled(model: pyo.ConcreteModel, problem: ReliefProblem, spare: float) -> None:
-    """Eq. 7 for a whole type at once, with a `spare` share of its hours unused. With none spare it is a relaxation."""
+    """Eq.
+
+    7 for a whole type at once, with a `spare` share of its hours unused. With none spare it is a relaxation.
+    """
     settings, fit = problem.settings, _new_block(model)
     part = problem.trip_hours / settings.hours
     # Ways to weigh a trip such that no vehicle's day weighs more than 1. The last are Fekete and Schepers's.
@@ -133,7 +136,10 @@ def _fit_pooled(model: pyo.ConcreteModel, problem: ReliefProblem, spare: float) 
 
 
 def _fit_shifts(model: pyo.ConcreteModel, problem: ReliefProblem, shifts: Sequence[Shift]) -> None:
-    """Eq. 7, with each vehicle on one of the shifts and each trip in a place in one. Exact with all full shifts."""
+    """Eq.
+
+    7, with each vehicle on one of the shifts and each trip in a place in one. Exact with all full shifts.
+    """
     fit, hours = _new_block(model), problem.trip_hours.tolist()
     fit.working = pyo.Var(model.types, model.days, range(len(shifts)), domain=pyo.NonNegativeIntegers)
     places_for = {

@@ -206,7 +206,8 @@ def _settings_problems(case: Case, settings: ReliefSettings) -> Iterator[Problem
     size = len(case["shelters"]) * len(case["items"]) * len(case["vehicles"]) * settings.days
     if size > MAX_LOADS:
         cause = Message(
-            "The limit is {most} shelters × items × vehicle types × days, and this case has {size}. Plan fewer days.",
+            "The limit is {most} shelters × items × vehicle types × days, and this case has {size}. Plan "
+            "fewer days.",
             most=MAX_LOADS,
             size=size,
         )

@@ -21,7 +21,10 @@ MOST_CELLS = 500_000
 
 @dataclass
 class Target:
-    """A shelter that must still get `units` from the trips `left`. It can play any mix that keeps that possible."""
+    """A shelter that must still get `units` from the trips `left`.
+
+    It can play any mix that keeps that possible.
+    """
 
     mixes: list[Mix]
     most: list[np.ndarray]

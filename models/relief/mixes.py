@@ -1,4 +1,7 @@
-"""A mix is the trips of each type of vehicle that one shelter gets in a day. This finds what each can carry."""
+"""A mix is the trips of each type of vehicle that one shelter gets in a day.
+
+This finds what each can carry.
+"""
 
 from dataclasses import dataclass
 from itertools import product

@@ -27,7 +27,8 @@ def find_plan(case: Case, settings: ReliefSettings, clock: Clock) -> Plan:
         return _read(problem, Solution(0, np.zeros((0, *problem.demand.shape)), {}), "optimal", 0)
     # HiGHS is most exact with an objective in the thousands.
     rupiah = max(float((problem.demand @ problem.penalty).sum()), problem.trip_cost.max(), 1) / 1e5
-    # Everyone can be cut back to the same share, so the least service gap is 0 and fair first needs one solve.
+    # Everyone can be cut back to the same share, so the least service gap is 0 and fair first needs one
+    # solve.
     mixes = list_mixes(problem)
     fair = settings.order == "fair_first"
     cheapest = Search(problem, mixes, rupiah, "cost", {"service_gap": settings.max_gap} if fair else {})
@@ -97,7 +98,10 @@ def _read(problem: ReliefProblem, solution: Solution, status: Status, gap: float
 
 
 def _trips(problem: ReliefProblem, solution: Solution) -> Iterator[tuple]:
-    """Day, vehicle, trip, shelter, type, start and end hour, and units. A shelter's trips share its load evenly."""
+    """Day, vehicle, trip, shelter, type, start and end hour, and units.
+
+    A shelter's trips share its load evenly.
+    """
     settings, hours = problem.settings, problem.trip_hours.tolist()
     for day in range(settings.days):
         for v, units in enumerate(solution.units[:, day]):

@@ -1,4 +1,7 @@
-"""Why there is no relief plan, and what change would be enough. Only a daily floor can rule out every plan."""
+"""Why there is no relief plan, and what change would be enough.
+
+Only a daily floor can rule out every plan.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -18,7 +21,8 @@ def reasons_for_no_plan(problem: ReliefProblem, has_plan: Callable[[ReliefProble
         ]
     if (too_far := problem.demand.any(axis=(0, 2)) & ~problem.reachable).any():
         cause = Message(
-            "A trip to {shelters} takes longer than the working day. A day of {hours} hours would reach them.",
+            "A trip to {shelters} takes longer than the working day. A day of {hours} hours would reach "
+            "them.",
             shelters=np.array(problem.shelters)[too_far].tolist(),
             hours=problem.trip_hours[too_far].max(),
         )

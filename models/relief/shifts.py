@@ -56,7 +56,10 @@ def likely_shifts(trips: Sequence[float], hours: float, max_trips: int) -> list[
 
 
 def pack(lengths: Sequence[float], vehicles: int, hours: float, max_trips: int) -> list[list[float]] | None:
-    """Shifts for these trips that keep the vehicles' work level. None if a quick method finds none that fit."""
+    """Shifts for these trips that keep the vehicles' work level.
+
+    None if a quick method finds none that fit.
+    """
     if len(lengths) > vehicles * max_trips:
         return None
     shifts: list[list[float]] = [[] for _ in range(vehicles)]

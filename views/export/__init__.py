@@ -1,4 +1,7 @@
-"""Everything that can be taken away, made with no browser and no network. Heavy libraries load when first used."""
+"""Everything that can be taken away, made with no browser and no network.
+
+Heavy libraries load when first used.
+"""
 
 import io
 import json

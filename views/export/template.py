@@ -44,12 +44,14 @@ def _guide(case: Case) -> Iterator[Any]:
     yield _("Your region's data for Lumbung")
     yield [
         _(
-            "Replace the rows on each sheet with your own, keep the sheet names and headers, and upload this file."
+            "Replace the rows on each sheet with your own, keep the sheet names and headers, and upload "
+            "this file."
         )
     ]
     yield [
         _(
-            "Spell a name the same way on every sheet. Other columns are ignored. Leave an optional sheet empty if you do not need it."
+            "Spell a name the same way on every sheet. Other columns are ignored. Leave an optional sheet "
+            "empty if you do not need it."
         )
     ]
     yield [

@@ -20,7 +20,10 @@ MOST_PINS = 8
 
 @dataclass
 class Desk:
-    """`case` and `settings` are always the last good ones. `draft` is the user's data as it stands, faults and all."""
+    """`case` and `settings` are always the last good ones.
+
+    `draft` is the user's data as it stands, faults and all.
+    """
 
     topic: Topic
     case: Case = field(init=False)
@@ -50,7 +53,10 @@ class Desk:
         return self.topic.model.configure(self.case, next(iter(self.topic.presets(self.case).values())))
 
     def change(self, changes: Changes, afresh: bool = False) -> None:
-        """Applies the changes to the present settings or, `afresh`, to the defaults. Bad ones change nothing."""
+        """Applies the changes to the present settings or, `afresh`, to the defaults.
+
+        Bad ones change nothing.
+        """
         self.step, self.refused, self.notices = None, [], []
         try:
             self.settings = self.topic.model.configure(

@@ -25,7 +25,8 @@ HERE = Path(__file__).parent
 
 class _Script(folium.MacroElement):
     _template = Template(
-        "{% macro script(this, kwargs) %}{{ this.call }}({{ this._parent.get_name() }}, {{ this.data }});{% endmacro %}"
+        "{% macro script(this, kwargs) %}{{ this.call }}({{ this._parent.get_name() }}, "
+        "{{ this.data }});{% endmacro %}"
     )
 
     def __init__(self, call: str, data: Any) -> None:

@@ -94,7 +94,8 @@ def _adopt(desk: Desk, address: Mapping[str, str]) -> None:
 def _adopt_data(desk: Desk, data: str) -> Message | None:
     if data == ELSEWHERE:
         return Message(
-            "This link was made with data that a link cannot carry. Ask for the scenario file. This is the bundled case."
+            "This link was made with data that a link cannot carry. Ask for the scenario file. This is the "
+            "bundled case."
         )
     try:
         text = zlib.decompressobj().decompress(base64.urlsafe_b64decode(data), 1_000_000)

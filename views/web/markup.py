@@ -1,4 +1,7 @@
-"""Text onto the page. Users' text must show as typed, so prose goes out as escaped HTML and never as Markdown."""
+"""Text onto the page.
+
+Users' text must show as typed, so prose goes out as escaped HTML and never as Markdown.
+"""
 
 import re
 from collections.abc import Sequence
@@ -23,7 +26,10 @@ def write(name: str, text: str, style: str = "") -> None:
 
 
 def label(text: str) -> str:
-    """For widget labels, which are always Markdown. A word joiner stops links, emoji and arrows from forming."""
+    """For widget labels, which are always Markdown.
+
+    A word joiner stops links, emoji and arrows from forming.
+    """
     parted = re.sub(r"(:(?=\S)|(?<=www)\.|@|[-<>~](?=[-=>]))", "\\1\u2060", text)
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", parted)
 

@@ -30,7 +30,8 @@ def uploader(desk: Desk, where: str) -> None:
     write(
         "p",
         _(
-            "Download the workbook, put in your region's figures, and upload it. A CSV file of one table works too, and so do boundaries."
+            "Download the workbook, put in your region's figures, and upload it. A CSV file of one table "
+            "works too, and so do boundaries."
         ),
         "quiet",
     )

@@ -36,7 +36,8 @@ def save_menu(desk: Desk, scene: Scene[Any]) -> None:
         write(
             "p",
             _(
-                "To share this plan, copy the page's address. It holds the settings, and small edits to the data."
+                "To share this plan, copy the page's address. It holds the settings, and small edits to "
+                "the data."
             ),
             "quiet",
         )

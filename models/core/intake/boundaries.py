@@ -38,7 +38,8 @@ def read_boundaries(file: str, content: bytes) -> dict[str, Any]:
         raise refusal(
             file,
             Message(
-                "The coordinates are not degrees, and the file does not say what they are. Save it with its CRS."
+                "The coordinates are not degrees, and the file does not say what they are. Save it with "
+                "its CRS."
             ),
         )
     simple = (

@@ -124,7 +124,8 @@ class TableReader:
         ]
         for row in raw.index[raw[beyond].map(as_text).notna().any(axis=1)][:ROWS_LISTED] if beyond else ():
             cause = Message(
-                "This row has more cells than the header. Put quotes around values with a comma, or add a header."
+                "This row has more cells than the header. Put quotes around values with a comma, or add a "
+                "header."
             )
             yield Problem(cause, table.name, int(row))
 
@@ -157,7 +158,8 @@ class TableReader:
             if doubtful.any():
                 small, large = sorted(read[cells[doubtful].iloc[0]].values(), key=abs)
                 cause = Message(
-                    "This could be about {small:.0f} or {large:.0f}, and the rest of the column does not tell. "
+                    "This could be about {small:.0f} or {large:.0f}, and the rest of the column does not "
+                    "tell. "
                     "Say which mark is the decimal one, or write it without thousands separators.",
                     small=small,
                     large=large,

@@ -38,7 +38,10 @@ def _spellings(column: Column) -> list[str]:
 def match_columns(
     table: Table, headers: Sequence[Any], picked: Mapping[str, str] | None = None
 ) -> dict[str, list[int]]:
-    """For each column found, the positions of the headers that fit it best. `picked` is the user's own choice."""
+    """For each column found, the positions of the headers that fit it best.
+
+    `picked` is the user's own choice.
+    """
     keys = [words(header).replace(" ", "") for header in headers]
     # "weight (kg)" may also be the whole name of a column.
     whole = [

@@ -143,7 +143,8 @@ def _decode(file: str, content: bytes) -> tuple[str, tuple[Message, ...]]:
         r"\w{0,20}\ufffd\w{0,20}" if "\ufffd" in text else r"\w{0,20}[^\x00-\x7f]\w{0,20}", text
     )
     notice = Message(
-        "{file:raw} does not say its character set. It was read as {encoding:raw}, which gives “{example:raw}”. "
+        "{file:raw} does not say its character set. It was read as {encoding:raw}, which gives "
+        "“{example:raw}”. "
         "If that is wrong, save it as CSV UTF-8.",
         file=file,
         encoding=encoding,

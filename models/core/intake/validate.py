@@ -81,7 +81,10 @@ def _bundled(model: str, table: Table) -> pd.DataFrame | None:
 def _resolve(
     table: Table, frames: dict[str, pd.DataFrame], readers: dict[str, TableReader]
 ) -> Iterator[Problem]:
-    """Spells each name as the table that defines it does. A bundled table that does not fit is one problem."""
+    """Spells each name as the table that defines it does.
+
+    A bundled table that does not fit is one problem.
+    """
     frame = frames[table.name]
     for column in table.columns:
         sources = [source.split(".") for source in column.refers_to]
@@ -103,7 +106,8 @@ def _resolve(
                 del frames[table.name]
         elif unknown.any():
             cause = Message(
-                "This table is missing, and the bundled one is about {names}, which your table {other:raw} does not have. "
+                "This table is missing, and the bundled one is about {names}, which your table {other:raw} "
+                "does not have. "
                 "Add your own, with the columns {columns:raw}.",
                 names=typed[unknown].unique().tolist(),
                 other=sources[0][0],

@@ -58,7 +58,8 @@ def story(case: Case) -> list[Step]:
             {},
             noting(
                 N_(
-                    "Instead of one vehicle for each market, {vehicles_per_day:,.0f} a day drive {vehicle_km_per_day:,.0f} km in all."
+                    "Instead of one vehicle for each market, {vehicles_per_day:,.0f} a day drive "
+                    "{vehicle_km_per_day:,.0f} km in all."
                 )
             ),
         ),
@@ -67,7 +68,8 @@ def story(case: Case) -> list[Step]:
             {"vehicle_kg": 4000},
             noting(
                 N_(
-                    "They suit narrow streets, but it takes {vehicles_per_day:,.0f} a day, driving {vehicle_km_per_day:,.0f} km."
+                    "They suit narrow streets, but it takes {vehicles_per_day:,.0f} a day, driving "
+                    "{vehicle_km_per_day:,.0f} km."
                 )
             ),
         ),
@@ -81,7 +83,8 @@ def story(case: Case) -> list[Step]:
             {"service_level": 0.99},
             noting(
                 N_(
-                    "Markets hold {safety_stock:,.0f} kg of safety stock, and shortages cost only {cost_shortage:rp} a day."
+                    "Markets hold {safety_stock:,.0f} kg of safety stock, and shortages cost only "
+                    "{cost_shortage:rp} a day."
                 )
             ),
         ),

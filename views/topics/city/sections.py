@@ -70,7 +70,8 @@ def stock(scene: CityScene) -> Iterator[Block]:
     metrics = scene.plan.metrics
     yield Prose(
         _(
-            "Suppliers order every {cycle:,.1f} hours, centres every {centre:,.1f}, and markets every {market:,.1f}.",
+            "Suppliers order every {cycle:,.1f} hours, centres every {centre:,.1f}, and markets every "
+            "{market:,.1f}.",
             cycle=24 * metrics["cycle_days"],
             centre=24 * metrics["cycle_days"] / metrics["centre_orders"],
             market=24 * metrics["delivery_days"],
@@ -115,12 +116,16 @@ def stock(scene: CityScene) -> Iterator[Block]:
 def explain(scene: CityScene) -> Iterator[Block]:
     paragraphs = [
         _(
-            "Goods go from suppliers to centres by truck, and from centres to markets on shared routes. A longer cycle "
-            "means fewer runs but more stock. The plan has the lowest daily cost found for sites, routes and stock together."
+            "Goods go from suppliers to centres by truck, and from centres to markets on shared routes. A "
+            "longer cycle "
+            "means fewer runs but more stock. The plan has the lowest daily cost found for sites, routes "
+            "and stock together."
         ),
         _(
-            "Our search lets promising choices of sites and cycle race each other, and combines their best routes. "
-            "It stops when the search time is up, so two runs can differ slightly, and neither is proven best."
+            "Our search lets promising choices of sites and cycle race each other, and combines their best "
+            "routes. "
+            "It stops when the search time is up, so two runs can differ slightly, and neither is proven "
+            "best."
         ),
     ]
     maths = [

@@ -67,7 +67,8 @@ def risks(scene: CityScene) -> Iterator[Block]:
         return
     yield Prose(
         _(
-            "The safety stock assumes that a market can order at any moment. On fixed routes it must wait for the next "
+            "The safety stock assumes that a market can order at any moment. On fixed routes it must wait "
+            "for the next "
             "run, so with random demand {on_schedule:.1%} of deliveries come before the shelf is empty. "
             "Of the kilograms asked for, {fill_rate:.1%} are in stock.",
             **found,

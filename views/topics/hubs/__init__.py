@@ -102,7 +102,8 @@ def story(case: Case) -> list[Step]:
             {"policy": "inbound", "red_zones": zones, "priority": "fair"},
             noting(
                 N_(
-                    "The same tonnes are delivered, and no district gets under {lowest_share:.0%} of any food."
+                    "The same tonnes are delivered, and no district gets under {lowest_share:.0%} of any "
+                    "food."
                 )
             ),
         ),
@@ -114,7 +115,8 @@ TOPIC = Topic(
     name=N_("Food hubs"),
     question=N_("Where should food hubs stand when districts are sealed off?"),
     summary=N_(
-        "Turn districts into red zones, see who goes short, and find the hubs and flows that feed most people."
+        "Turn districts into red zones, see who goes short, and find the hubs and flows that feed most "
+        "people."
     ),
     place=N_("West Java"),
     citation=study.CITATION,

@@ -81,7 +81,8 @@ def _shocks(scene: HubScene) -> Iterator[Block]:
     yield Row([chart, Table("shocks-table", title, [Field("", rows), *fields])])
     yield Prose(
         _(
-            "Hubs and their capacities stay as planned, and food is re-routed. A hub sized for a poor harvest cannot "
+            "Hubs and their capacities stay as planned, and food is re-routed. A hub sized for a poor "
+            "harvest cannot "
             "pass on a good one, so the cautious plan does not always do better."
         ),
         "quiet",
@@ -94,7 +95,8 @@ def _harm(scene: HubScene) -> Iterator[Block]:
     if settings.policy == "open":
         yield Prose(
             _(
-                "While food moves freely a red zone does no harm, so here they are all taken to be sealed off."
+                "While food moves freely a red zone does no harm, so here they are all taken to be sealed "
+                "off."
             ),
             "quiet",
         )

@@ -182,8 +182,10 @@ def worst_off(scene: HubScene) -> Iterator[Block]:
 def explain(scene: HubScene) -> Iterator[Block]:
     paragraphs = [
         _(
-            "All food goes from a producer to a hub, and from there to consumers. The solver first finds the most "
-            "that can be delivered under the rule for red zones, then the cheapest hubs and flows that deliver it."
+            "All food goes from a producer to a hub, and from there to consumers. The solver first finds "
+            "the most "
+            "that can be delivered under the rule for red zones, then the cheapest hubs and flows that "
+            "deliver it."
         ),
         _(
             "With deviations, the plan is made for the worst case: more demand, smaller harvests and dearer "
@@ -207,7 +209,8 @@ def explain(scene: HubScene) -> Iterator[Block]:
         yield _table_19(scene)
         yield Prose(
             _(
-                "Production was fitted to the study's totals, so the shares agree by construction. That is no validation."
+                "Production was fitted to the study's totals, so the shares agree by construction. That is "
+                "no validation."
             ),
             "quiet",
         )

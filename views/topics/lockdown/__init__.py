@@ -65,7 +65,8 @@ def story(case: Case) -> list[Step]:
             {},
             noting(
                 N_(
-                    "Panic buying outruns replenishment, so {safety_stock:,.0f} units must be in store before day 1."
+                    "Panic buying outruns replenishment, so {safety_stock:,.0f} units must be in store "
+                    "before day 1."
                 )
             ),
         ),
@@ -79,7 +80,8 @@ def story(case: Case) -> list[Step]:
             {"days": 42},
             noting(
                 N_(
-                    "Storage is full at {safety_stock:,.0f} units, so people wait on {days_with_backlog} days."
+                    "Storage is full at {safety_stock:,.0f} units, so people wait on {days_with_backlog} "
+                    "days."
                 )
             ),
         ),

@@ -13,7 +13,8 @@ from .sections import LockdownScene
 def risks(scene: LockdownScene) -> Iterator[Block]:
     yield Prose(
         _(
-            "The stock and the assignment stay as planned. When can a centre no longer give the guaranteed share?"
+            "The stock and the assignment stay as planned. When can a centre no longer give the guaranteed "
+            "share?"
         )
     )
     shares = {share: say(share, ".0%") for share in (0, 0.05, 0.1, 0.2)}
@@ -34,7 +35,8 @@ def risks(scene: LockdownScene) -> Iterator[Block]:
     yield Chart(
         "survival",
         _(
-            "Who still copes with {extra_days} more days, {demand_rise:.0%} more demand and {failure_chance:.0%} of replenishment lost",
+            "Who still copes with {extra_days} more days, {demand_rise:.0%} more demand and "
+            "{failure_chance:.0%} of replenishment lost",
             **vars(shock),
         ),
         Axis(_("Day"), "d"),

@@ -98,7 +98,8 @@ def worst_off(scene: LockdownScene) -> Iterator[Block]:
     )
     yield Prose(
         _(
-            "One unit that comes one day late is a unit-day. A centre's backlog falls on its communities in proportion."
+            "One unit that comes one day late is a unit-day. A centre's backlog falls on its communities "
+            "in proportion."
         ),
         "quiet",
     )
@@ -107,11 +108,14 @@ def worst_off(scene: LockdownScene) -> Iterator[Block]:
 def explain(scene: LockdownScene) -> Iterator[Block]:
     paragraphs = [
         _(
-            "Each community gets its goods from one centre, and at least the guaranteed share on the day itself. "
-            "The plan has the lowest weighted sum of waiting, stock held beforehand, stock in store, and distance."
+            "Each community gets its goods from one centre, and at least the guaranteed share on the day "
+            "itself. "
+            "The plan has the lowest weighted sum of waiting, stock held beforehand, stock in store, and "
+            "distance."
         ),
         _(
-            "Near the end it is cheaper to let people wait than to store more, so a small backlog is normal. You can forbid it."
+            "Near the end it is cheaper to let people wait than to store more, so a small backlog is "
+            "normal. You can forbid it."
         ),
     ]
     maths = [

@@ -56,7 +56,8 @@ def story(case: Case) -> list[Step]:
             {"weight_openings": 1000},
             noting(
                 N_(
-                    "With {openings} market-days, trips are short: {mean_km:.1f} km. But traders and shoppers mix every day."
+                    "With {openings} market-days, trips are short: {mean_km:.1f} km. But traders and "
+                    "shoppers mix every day."
                 )
             ),
         ),
@@ -65,7 +66,8 @@ def story(case: Case) -> list[Step]:
             {},
             noting(
                 N_(
-                    "{openings} market-days feed the same households. The average trip grows only to {mean_km:.1f} km."
+                    "{openings} market-days feed the same households. The average trip grows only to "
+                    "{mean_km:.1f} km."
                 )
             ),
         ),
@@ -79,7 +81,8 @@ def story(case: Case) -> list[Step]:
             {"visitor_limit": 0.3, "closed": ["Sederhana"]},
             noting(
                 N_(
-                    "Its shoppers move to other markets, where the average spread rate is {mean_spread_rate:.2f}."
+                    "Its shoppers move to other markets, where the average spread rate is "
+                    "{mean_spread_rate:.2f}."
                 )
             ),
         ),

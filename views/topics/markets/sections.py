@@ -38,7 +38,8 @@ def plan(scene: MarketScene) -> Iterator[Block]:
     yield timetable(scene)
     if idle := scene.plan.metrics["idle_days"]:
         warning = _(
-            "On {count} market-days nobody is sent to the market. The study's reward for spare room (ω4) opens "
+            "On {count} market-days nobody is sent to the market. The study's reward for spare room (ω4) "
+            "opens "
             "them; lower it to drop them.",
             count=idle,
         )
@@ -89,7 +90,8 @@ def worst_off(scene: MarketScene) -> Iterator[Block]:
     )
     yield Prose(
         _(
-            "To shorten the longest trips, set a longest trip. To ease the fullest days, lower the visitor limit."
+            "To shorten the longest trips, set a longest trip. To ease the fullest days, lower the visitor "
+            "limit."
         ),
         "quiet",
     )
@@ -122,12 +124,15 @@ def risks(scene: MarketScene) -> Iterator[Block]:
 def explain(scene: MarketScene) -> Iterator[Block]:
     paragraphs = [
         _(
-            "Every household shops once in the period, and no market admits more than its capacity. Of all such "
-            "plans, this one has the lowest weighted sum of four things: market-days, distance, spread of disease "
+            "Every household shops once in the period, and no market admits more than its capacity. Of all "
+            "such "
+            "plans, this one has the lowest weighted sum of four things: market-days, distance, spread of "
+            "disease "
             "and crowding."
         ),
         _(
-            "All days are alike, so the solver only decides on how many days each market opens. The days are then "
+            "All days are alike, so the solver only decides on how many days each market opens. The days "
+            "are then "
             "spread over the period, and a market's shoppers are split evenly over them."
         ),
     ]

@@ -73,7 +73,8 @@ def story(case: Case) -> list[Step]:
             {"order": "cost_first"},
             noting(
                 N_(
-                    "Full trucks go to the large shelters, and {shelters_without} small ones get nothing at all."
+                    "Full trucks go to the large shelters, and {shelters_without} small ones get nothing "
+                    "at all."
                 )
             ),
         ),
@@ -82,7 +83,8 @@ def story(case: Case) -> list[Step]:
             {},
             noting(
                 N_(
-                    "Everyone gets {share:.1%}. But {days_without_item} times, a shelter goes a whole day without some item."
+                    "Everyone gets {share:.1%}. But {days_without_item} times, a shelter goes a whole day "
+                    "without some item."
                 )
             ),
         ),
@@ -104,7 +106,8 @@ TOPIC = Topic(
     name=N_("Relief"),
     question=N_("Which truck takes what to which shelter?"),
     summary=N_(
-        "Share too few trucks between shelters after a disaster, fairly or cheaply, down to the loading sheet."
+        "Share too few trucks between shelters after a disaster, fairly or cheaply, down to the loading "
+        "sheet."
     ),
     place=N_("Mount Semeru"),
     citation=study.CITATION,

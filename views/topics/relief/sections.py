@@ -67,7 +67,8 @@ def plan(scene: ReliefScene) -> Iterator[Block]:
         "loading-sheet", _("Loading sheet for {vehicle}, day {day}", vehicle=vehicle, day=day), fields
     )
     rounding = _(
-        "Rounding to whole units leaves out {rounding_units:,.0f} units over the period, worth {rounding_cost:rp} in "
+        "Rounding to whole units leaves out {rounding_units:,.0f} units over the period, worth "
+        "{rounding_cost:rp} in "
         "penalties. The workbook has every sheet.",
         **scene.plan.metrics,
     )
@@ -153,11 +154,14 @@ def worst_off(scene: ReliefScene) -> Iterator[Block]:
 def explain(scene: ReliefScene) -> Iterator[Block]:
     paragraphs = [
         _(
-            "A trip serves one shelter, within the vehicle's weight, volume and working hours. What is not delivered "
-            "on its day is lost, and costs a penalty. A shelter's service is its units delivered over its units needed."
+            "A trip serves one shelter, within the vehicle's weight, volume and working hours. What is not "
+            "delivered "
+            "on its day is lost, and costs a penalty. A shelter's service is its units delivered over its "
+            "units needed."
         ),
         _(
-            "Fair first finds the cheapest plan within the accepted service gap. Cost first finds the cheapest plan of all, and the smallest gap at that cost."
+            "Fair first finds the cheapest plan within the accepted service gap. Cost first finds the "
+            "cheapest plan of all, and the smallest gap at that cost."
         ),
     ]
     maths = [
