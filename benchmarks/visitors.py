@@ -1,4 +1,4 @@
-"""Five visitors at once for two minutes, on loopback: errors, the longest wait, and whether memory levels off."""
+"""Five visitors at once for two minutes, on loopback: errors, the longest wait, and memory."""
 
 import time
 from collections.abc import Iterator, Sequence

@@ -24,7 +24,8 @@ def small_case(seed: int, suppliers: int, sites: int, markets: int) -> Tables:
     """Two products, drawn from the study's Table 2. Solve with `SMALL`.
 
     The study gives no site data. Here a site holds 60% or 110% of all demand, for a fixed cost of 20-60 a day
-    or 1.6 times that, so one large site and two small ones are both in play. A supplier offers 60-110% of a product.
+    or 1.6 times that, so one large site and two small ones are both in play.
+    A supplier offers 60-110% of a product.
     """
     rng = np.random.default_rng(seed)
     shops, centres, goods = scatter(rng, "Market", markets, 5), scatter(rng, "Site", sites, 5), ["A", "B"]

@@ -19,8 +19,10 @@ FLAGS = [
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
 IDLE = """() => document.querySelector('[data-testid=stApp]')?.dataset.testScriptState === 'notRunning'
-    && document.querySelector('.answer:not(.waiting), .lead') && !document.querySelector('[data-stale=true]')"""
-FINISHED = "() => !document.querySelector('[data-testid=stProgress]') && !document.querySelector('.improving')?.textContent"
+    && document.querySelector('.answer:not(.waiting), .lead')
+    && !document.querySelector('[data-stale=true]')"""
+FINISHED = """() => !document.querySelector('[data-testid=stProgress]')
+    && !document.querySelector('.improving')?.textContent"""
 
 
 @contextmanager
@@ -69,7 +71,7 @@ class Visit:
         return self.settle()
 
     def settle(self, finished=False):
-        """Waits until the page has been at rest for a moment, and with `finished` for its background work too."""
+        """Waits until the page has rested for a moment, and with `finished` for its background work too."""
         deadline, rest = time.monotonic() + 120, 0
         while rest < 4:
             assert time.monotonic() < deadline, "the page did not come to rest"

@@ -86,7 +86,10 @@ def test_the_cache_is_bounded(one, monkeypatch):
 
 
 def test_workers_end_with_their_parent():
-    script = "import os; from lumbung.models.core import jobs, pool; print(pool.Pool(1).submit(jobs.Task(os.getpid, ())).result(), flush=True); os._exit(0)"
+    script = (
+        "import os; from lumbung.models.core import jobs, pool; "
+        "print(pool.Pool(1).submit(jobs.Task(os.getpid, ())).result(), flush=True); os._exit(0)"
+    )
     worker = int(subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout)
     work.until(
         lambda: not psutil.pid_exists(worker) or psutil.Process(worker).status() == psutil.STATUS_ZOMBIE

@@ -52,7 +52,7 @@ def scales(chart: Chart) -> tuple[Scale, Scale, Scale | None]:
             x = x._replace(low=x.low - gap, high=x.high + gap)
     labelled = any(series.texts and not series.starts for series in chart.series)
     y = _scale(chart.y, heights(False), 5, from_zero=bars, headroom=0.15 if labelled else 0.05)
-    return x, y, chart.right and _scale(chart.right, heights(True), 5)
+    return x, y, _scale(chart.right, heights(True), 5) if chart.right else None
 
 
 def _scale(

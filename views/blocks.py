@@ -75,7 +75,8 @@ class Axis:
 class Series:
     """`x` is names or numbers, and runs down the side in a horizontal chart.
 
-    A click on a point applies its entry in `applies`. `starts` lets bars float; `fills` and `texts` are per bar.
+    A click on a point applies its entry in `applies`.
+    `starts` lets bars float; `fills` and `texts` are per bar.
     """
 
     label: str

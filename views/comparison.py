@@ -25,7 +25,7 @@ def differences(
     for table in topic.model.tables:
         a, b = first.case.get(table.name), second.case.get(table.name)
         if a is not b and (a is None or not a.equals(b)):
-            rows.append((_(table.label), *(_source(scene, table.name) for scene in (first, second))))
+            rows.append((_(table.label), _source(first, table.name), _source(second, table.name)))
     settings: Block = Prose(_("Their settings and data are the same."))
     if rows:
         settings = Table(

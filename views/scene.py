@@ -1,4 +1,4 @@
-"""What is being looked at: a case, its settings and its plan, with the further solves that a section asks for."""
+"""What is being looked at: a case, its settings, its plan, and the further solves that sections ask for."""
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace

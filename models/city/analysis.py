@@ -11,7 +11,7 @@ from .problem import CityProblem, stock_levels
 
 
 def baseline(case: Case, settings: CitySettings, plan: Plan) -> dict[str, float]:
-    """Each market has its own vehicles once a day, as many as it fills, from the nearest of the plan's centres."""
+    """Each market has as many vehicles as it fills, once a day, from the nearest open centre."""
     unused = tuple(set(case["centres"]["name"]) - set(plan["centres"]["name"]))
     problem = CityProblem.of(case, settings.model_copy(update={"closed_sites": unused}))
     first, vehicles = len(problem.sites), np.maximum(1, np.ceil(problem.load / settings.vehicle_kg - 1e-9))
@@ -41,8 +41,8 @@ def availability(case: Case, settings: CitySettings, plan: Plan, draws: int = 50
     """Simulates demand against the plan's stock levels, over `draws` deliveries in all.
 
     `any_time` is the share of orders without a stock-out if a market orders the moment that it reaches its
-    reorder point, as the study assumes. `on_schedule` is that share when it can order only for the route's next
-    run, and `fill_rate` is the share of the kilograms asked for that are then in stock.
+    reorder point, as the study assumes. `on_schedule` is that share when it can order only for the route's
+    next run, and `fill_rate` is the share of the kilograms asked for that are then in stock.
     """
     rows = plan["market_stock"].merge(
         case["demand"][["market", "product", "sd", "lead_days"]], on=["market", "product"]

@@ -127,7 +127,7 @@ class Annealing:
         return self._state(routes + nearest_neighbour(self._problem, site_of, cycle.interval), cycle)
 
     def _routing(self, state: State) -> State | None:
-        """Moves a market next to a near one, swaps the two, joins their routes there (2-opt), or starts a route."""
+        """Moves a market beside a near one, swaps the two, joins their routes (2-opt), or starts one."""
         rng, route_of = self._rng, self._problem.route
         a = rng.choice(state.routes)
         i = rng.randrange(len(a.stops))

@@ -111,9 +111,10 @@ class Race:
             for each in loads
         ]
         bounded = [(bound[0], band) for band in bands if (bound := self._costs.lowest_bound(band))]
-        patience, found = Clock(0.05 * self._clock.left), []
-        for bound, band in sorted(bounded, key=lambda entry: entry[0]):
-            if len(found) >= count and bound >= found[count - 1][0]:
+        patience = Clock(0.05 * self._clock.left)
+        found: list[tuple[float, float]] = []
+        for lowest, band in sorted(bounded, key=lambda entry: entry[0]):
+            if len(found) >= count and lowest >= found[count - 1][0]:
                 break
             if (best := self._costs.best_cycle(band, patience)) and all(
                 best[1].interval != tau for _, tau in found

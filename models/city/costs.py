@@ -114,7 +114,7 @@ class Costs:
         return best
 
     def _order_counts(self, layout: Layout) -> Iterator[tuple[float, int, int, float, float]]:
-        """Each Z and E that leaves a cycle possible: a bound with part-full trucks left out, and the range of T."""
+        """For each possible Z and E: a bound that leaves out part-full trucks, and the range of T."""
         settings = self.problem.settings
         full_trucks = 2 * settings.truck_cost * layout.site_loads.sum() / settings.truck_kg
         for z, e in product(range(1, settings.max_orders + 1), repeat=2):

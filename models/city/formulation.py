@@ -55,7 +55,7 @@ def sourcing(problem: CityProblem) -> pyo.ConcreteModel:
 def partition(
     problem: CityProblem, routes: Sequence[Route], cycle: Cycle, rupiah: float
 ) -> pyo.ConcreteModel:
-    """Routes that visit each market once, and the sites' sizes and trucks, at least cost in units of `rupiah`."""
+    """The cheapest routes that visit each market once, with site sizes and trucks, in units of `rupiah`."""
     settings, sites = problem.settings, range(len(problem.sites))
     model = pyo.ConcreteModel()
     driven = model.driven = pyo.Var(range(len(routes)), domain=pyo.Binary)

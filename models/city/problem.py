@@ -49,7 +49,8 @@ class Solution(NamedTuple):
 class CityProblem:
     """Shut sites are left out. In `km` and `arc_cost` the sites come first, then the markets.
 
-    `sizes` holds each site's (capacity, fixed cost) pairs, smallest first, and `stock` each market and product with demand.
+    `sizes` holds each site's (capacity, fixed cost) pairs, smallest first.
+    `stock` has a row for each market and product with demand.
     """
 
     settings: CitySettings

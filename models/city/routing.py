@@ -4,13 +4,13 @@ PyVRP knows no site capacities. They are put to it in one of three ways:
 
 - `free`: not at all, which is enough while none binds.
 - `fleet`: a site gets only the vehicles that its capacity fills. Quick, but it wants every vehicle full.
-- `shift`: a site has one vehicle that reloads, and a market takes as much of its working time as it has demand.
-  That is exact, but slower to search.
+- `shift`: a site has one vehicle that reloads, and a market takes as much of its working time as it has
+  demand. That is exact, but slower to search.
 """
 
 import time
 from collections.abc import Callable, Sequence
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pyvrp
@@ -80,7 +80,7 @@ class Routing:
         if not start.is_complete():
             start = self._search(start, self._penalties.cost_evaluator(), exhaustive=True)
 
-        def stop(_: float) -> bool:
+        def stop(best_cost: int) -> bool:
             stop_if_cancelled()
             return next(left, None) is None or time.monotonic() > deadline
 
@@ -145,10 +145,8 @@ def _problem_data(
     loads = np.minimum(np.ceil(problem.load * per_kg - 1e-4), hold).astype(np.int64).tolist()
     kinds = []
     for depot, site in enumerate(sites):
-        room, ends = (
-            int(min(choice[site] * per_kg + 1e-4, sum(loads))),
-            {"start_depot": depot, "end_depot": depot},
-        )
+        room = int(min(choice[site] * per_kg + 1e-4, sum(loads)))
+        ends: dict[str, Any] = {"start_depot": depot, "end_depot": depot}
         enough = min(len(loads), int(sum(loads) / hold * 1.3) + 3)
         if way == "shift":
             kinds.append(pyvrp.VehicleType(1, [hold], shift_duration=room, reload_depots=[depot], **ends))

@@ -14,7 +14,7 @@ PRICE_ROUNDS = 12
 def promising_choices(
     problem: CityProblem, interval: float, site_overhead: float, count: int, clock: Clock
 ) -> list[Choice]:
-    """The `count` best by the estimate, from a best-first search that opens, shuts, resizes and swaps sites."""
+    """The `count` best by the estimate, from a search that opens, shuts, resizes and swaps sites."""
     options = [{0.0: 0.0} if not forced else {} for forced in problem.forced]
     for own, sizes in zip(options, problem.sizes, strict=True):
         own |= {capacity: cost + site_overhead for capacity, cost in sizes}
@@ -61,7 +61,7 @@ def _stops_per_route(problem: CityProblem, interval: float) -> float:
 
 
 def _assignment_cost(cost: np.ndarray, load: np.ndarray, capacity: np.ndarray) -> float:
-    """A bound on assigning markets to sites within their capacity, by raising the price of each overfull site."""
+    """A bound on assigning markets to sites within capacity, by raising the price of overfull sites."""
     price, weight = np.zeros(len(capacity)), np.maximum(load, 1e-9)
     per_kg = cost / weight
     for _ in range(PRICE_ROUNDS):

@@ -20,7 +20,7 @@ SECONDS = 0.5
 
 
 class Step(NamedTuple):
-    """Kg a day from each row of the suppliers table, and the cost a cycle for cycles of up to `longest` days."""
+    """Kg a day from each row of the suppliers table, and the cost a cycle, for up to `longest` days."""
 
     cost: float
     longest: float

@@ -9,7 +9,7 @@ from math import prod
 from typing import Any
 
 from .case import Case
-from .jobs import JobFailed, Task
+from .jobs import Job, JobFailed, Task
 from .messages import Message
 from .model import Model
 from .plan import Plan
@@ -70,7 +70,8 @@ def run_all(
 
 def _locally(tasks: Sequence[Task], workers: int) -> Iterator[tuple[int, Any]]:
     with Pool(max(1, min(workers, len(tasks)))) as pool:
-        waiting, running = list(enumerate(tasks))[::-1], {}
+        waiting = list(enumerate(tasks))[::-1]
+        running: dict[int, Job] = {}
         while waiting or running:
             while waiting and len(running) < 2 * workers:
                 index, task = waiting.pop()

@@ -189,7 +189,7 @@ def _add_rules(
 
     @model.Constraint(limited)
     def trips_are_few_enough(_: pyo.Model, zone: int) -> object:
-        return sum(model.trips[*way, zone] for way in ways) <= settings.max_trips
+        return sum(model.trips[*way, zone] for way in ways) <= (settings.max_trips or 0)
 
 
 def _keep_fulfilment(model: pyo.ConcreteModel, problem: HubProblem, keep: Fulfilment) -> None:

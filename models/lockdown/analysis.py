@@ -36,7 +36,7 @@ def baseline(case: Case, settings: LockdownSettings) -> dict[str, float]:
 
 @dataclass(frozen=True)
 class Shock:
-    """More days, more demand (each day's varies around that rise), and the chance that a replenishment fails."""
+    """More days, more demand (each day's varies around the rise), and a chance that a replenishment fails."""
 
     extra_days: int = 0
     demand_rise: float = 0.0

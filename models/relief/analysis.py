@@ -13,7 +13,7 @@ FULL = 0.999
 
 
 def baseline(case: Case, settings: ReliefSettings) -> dict[str, float]:
-    """The metrics if trips are shared out in proportion to people (or demand), each with an even mix of items."""
+    """The metrics if trips are shared in proportion to people (or demand), each with an even mix of items."""
     problem, people = ReliefProblem.of(case, settings), case["shelters"]["people"]
     claim = people.to_numpy(float) if (people > 0).all() else problem.demand.sum(axis=(0, 2))
     trips, met = np.zeros(len(claim), int), np.zeros(problem.demand.shape[:2])

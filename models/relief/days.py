@@ -64,7 +64,8 @@ def deal_days(
 ) -> tuple[np.ndarray, Roster] | None:
     """Trips by type, day and shelter, and the vehicles' shifts. None if this deal does not work out.
 
-    `hands` is by group of alike days and by shelter. Whatever is played today, the rest must fit the later days.
+    `hands` is by group of alike days and by shelter.
+    Whatever is played today, the rest must fit the later days.
     """
     trips, roster = np.zeros((len(problem.types), *problem.demand.shape[:2]), int), {}
     for days, group in zip(problem.alike_days, hands, strict=True):

@@ -177,13 +177,13 @@ def fit_vehicles(model: pyo.ConcreteModel, problem: ReliefProblem) -> None:
 
 
 def shifts_worked(model: pyo.ConcreteModel, shifts: Sequence[Shift] | None) -> Roster:
-    """For each type and day, the vehicles' shifts in a solution of `fit_fleet` with shifts, or of `fit_vehicles`."""
+    """Shifts by type and day, from a solution of `fit_fleet` with shifts, or of `fit_vehicles`."""
     worked: Roster = defaultdict(list)
     if shifts is not None:
         for (v, t, s), vehicles in model.fit.working.items():
             worked[v, t] += [list(shifts[s])] * round(vehicles.value or 0)
         return worked
-    by_vehicle = defaultdict(list)
+    by_vehicle: dict[tuple[int, int, int], list[float]] = defaultdict(list)
     for (v, t, n, length), count in model.fit.made.items():
         by_vehicle[v, t, n] += [length] * round(count.value or 0)
     for (v, t, _), shift in by_vehicle.items():

@@ -103,7 +103,8 @@ class Search:
     def _each_day_alone(self, clock: Clock) -> None:
         """Only fairness ties the days together. Without it, one day of each kind is enough to solve."""
         problem, groups = self.problem, self.problem.alike_days
-        units, value, roster = np.zeros((len(problem.types), *problem.demand.shape)), 0.0, {}
+        units, value = np.zeros((len(problem.types), *problem.demand.shape)), 0.0
+        roster: Roster = {}
         for group, days in enumerate(groups):
             one_day = replace(
                 problem,
@@ -159,7 +160,7 @@ class Search:
             self._load_from(pooled, shifts)
 
     def _by_level(self, clock: Clock) -> None:
-        """Asks for a level that all shelters reach: ever lower until one works, then halving the difference."""
+        """Asks for a level that all shelters reach: lower until one works, then halving the difference."""
         levels, merged = Levels(self.problem, self.mixes, self.shifts), self._model(merge_days=True)
         missed = levels.ceiling()
         merged.lowest.setub(missed)

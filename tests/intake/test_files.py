@@ -17,8 +17,10 @@ from lumbung.views.i18n import speaking
 
 CLEAN = "name,lat,lon,kiosks,spread_rate\nBaru,-6.92,107.6,4672,2.75\nCafé Andir,-6.9178,107.5903,895,1.5\n"
 INDONESIAN = (
-    "DATA PASAR KOTA\nTahun 2020\n\nNo; Nama Pasar ;LINTANG;Bujur;Jumlah Kios;Laju Penularan\n(1);(2);(3);(4);(5);(6)\n"
-    "1;Baru;-6,92;107,6;4.672;2,75\n;;;;;\n2; Café  Andir ;6,9178° LS;107,5903;895;1,5\n;Jumlah;;;5.567;\n\nSumber: BPS\n"
+    "DATA PASAR KOTA\nTahun 2020\n\nNo; Nama Pasar ;LINTANG;Bujur;Jumlah Kios;Laju Penularan\n"
+    "(1);(2);(3);(4);(5);(6)\n"
+    "1;Baru;-6,92;107,6;4.672;2,75\n;;;;;\n2; Café  Andir ;6,9178° LS;107,5903;895;1,5\n"
+    ";Jumlah;;;5.567;\n\nSumber: BPS\n"
 )
 
 

@@ -1,4 +1,4 @@
-"""A PDF of two pages: the question, the answer, the figures and the map; then the trade-off, the plan and the assumptions."""
+"""A PDF of two pages: question, answer, figures and map; then the trade-off, the plan and the assumptions."""
 
 import io
 from collections.abc import Sequence
@@ -66,7 +66,7 @@ class _Brief(FPDF):
         super().__init__(unit="pt", format="A4")
         self.set_margin(MARGIN)
         self.set_auto_page_break(False)
-        self.alias_nb_pages(None)
+        self.alias_nb_pages("")  # a user's "{nb}" is not the number of pages
         self.add_font("Sans", "", FONTS / "DejaVuSans.ttf")
         self.add_font("Sans", "B", FONTS / "DejaVuSans-Bold.ttf")
 

@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
+from typing import Any
 
 import matplotlib
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -14,7 +15,7 @@ from matplotlib.font_manager import FontProperties, findfont, get_font
 
 from ..theme import INK, MUTED, RULE
 
-_STYLE = {
+_STYLE: dict[Any, Any] = {
     "font.family": ["DejaVu Sans", "sans-serif"],
     "text.parse_math": False,
     "text.hinting": "none",
@@ -42,9 +43,8 @@ def canvas(width: float, height: float, font: float) -> Iterator[Figure]:
 
 def saved(figure: Figure, kind: str, dpi: int = 120) -> bytes:
     file = io.BytesIO()
-    figure.savefig(
-        file, format=kind, dpi=dpi, **({"pil_kwargs": {"compress_level": 3}} if kind == "png" else {})
-    )
+    quick: dict[str, Any] = {"pil_kwargs": {"compress_level": 3}} if kind == "png" else {}
+    figure.savefig(file, format=kind, dpi=dpi, **quick)
     return file.getvalue()
 
 

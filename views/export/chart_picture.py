@@ -1,5 +1,7 @@
 """A chart, drawn with Matplotlib."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib import rcParams
 from matplotlib.axes import Axes
@@ -67,7 +69,9 @@ def draw_chart(figure: Figure, box: Box, chart: Chart) -> None:
     for each in (axes, second):
         each.spines[["top", "right", "left"]].set_visible(False)
     if len(named) > 1:
-        shown = [handle for handle, series in zip(handles, chart.series, strict=True) if series.label]
+        shown: list[Any] = [
+            handle for handle, series in zip(handles, chart.series, strict=True) if series.label
+        ]
         # A label that starts with an underscore would be left out, so each gets an unseen first character.
         labels = [f"\u2060{say(series.label)}" for series in named]
         corner = np.divide((left, bottom + height), figure.get_size_inches() * 72)

@@ -24,7 +24,7 @@ from .chart_picture import Box
 
 KM_PER_DEGREE = 111.195
 _MARKERS = {"disc": "o", "ring": "o", "square": "s", "cross": "X"}
-_RED_ZONE = {"facecolor": "none", "edgecolor": RED, "hatch": "////"}
+_RED_ZONE: dict[str, Any] = {"facecolor": "none", "edgecolor": RED, "hatch": "////"}
 
 
 def draw_map(figure: Figure, box: Box, drawing: Map) -> None:
@@ -64,7 +64,7 @@ def draw_map(figure: Figure, box: Box, drawing: Map) -> None:
     polygons((area.geometry for area in drawing.areas if area.red_zone), linewidth=1.6 * pixel, **_RED_ZONE)
     for faint in (True, False):
         lines = [line for line in drawing.lines if line.faint == faint]
-        style = {
+        style: dict[str, Any] = {
             "colors": [line.colour for line in lines],
             "linewidths": [line.width * pixel for line in lines],
         }
@@ -99,7 +99,8 @@ def _dots(axes: Axes, dots: Sequence[Dot], points: np.ndarray, pixel: float) -> 
         fills, edges = ("white", colours) if form == "ring" else (colours, rims)
         if own:
             axes.scatter(
-                *points[own].T,
+                points[own, 0],
+                points[own, 1],
                 sizes,
                 marker=marker,
                 facecolors=fills,
@@ -109,7 +110,8 @@ def _dots(axes: Axes, dots: Sequence[Dot], points: np.ndarray, pixel: float) -> 
             )
     if red := [at for at, dot in enumerate(dots) if dot.red_zone]:
         axes.scatter(
-            *points[red].T,
+            points[red, 0],
+            points[red, 1],
             [(2 * dots[at].radius * pixel) ** 2 for at in red],
             linewidths=1.6 * pixel,
             zorder=3,
@@ -182,7 +184,7 @@ def _legend(axes: Axes, keys: Sequence[Key]) -> None:
             )
         if key.form == "line":
             return Line2D([], [], color=key.colour, linewidth=font / 5)
-        styles = {
+        styles: dict[str, Any] = {
             "area": {"facecolor": key.colour, "edgecolor": BORDER},
             "red_zone": _RED_ZONE,
             "title": {"visible": False},

@@ -36,7 +36,7 @@ def slide(drawing: Chart | Map, scene: Scene[Any], kind: str) -> bytes:
         ) -> float:
             """Gives the height at which the next text starts."""
             lines = wrapped(text, size, WIDTH - 2 * MARGIN, bold)[:4]
-            style = {
+            style: dict[str, Any] = {
                 "size": size,
                 "color": colour,
                 "weight": "bold" if bold else "normal",

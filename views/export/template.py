@@ -18,7 +18,7 @@ def template(case: Case) -> bytes:
     for table in models.get(case.model).tables:
         rows, about = case.get(table.name), {column.name: _about(column) for column in table.columns}
         headers = list(about if rows is None else rows)
-        columns = [[] if rows is None else rows[header].tolist() for header in headers]
+        columns: list[list[Any]] = [[] if rows is None else rows[header].tolist() for header in headers]
         book.table(table.name, headers, columns, notes=[about.get(header, "") for header in headers])
     return book.close()
 

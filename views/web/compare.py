@@ -82,6 +82,4 @@ def compare_tab(desk: Desk, scene: Scene[Any], renderer: Renderer) -> None:
                 on_click=desk.restore,
                 args=(pin,),
             )
-            st.button(
-                _("Remove"), key=f"unpin.{number}", on_click=desk.pins.pop, args=(name, None), type="tertiary"
-            )
+            st.button(_("Remove"), key=f"unpin.{number}", on_click=desk.unpin, args=(name,), type="tertiary")

@@ -1,6 +1,7 @@
 """The sidebar: presets, and a widget for each setting, made from its declaration."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -28,14 +29,12 @@ def presets(desk: Desk) -> None:
 
     current = next((name for name in offered if is_on(name)), "")
     names = ({} if current else {"": _("Your own settings")}) | {name: name for name in offered}
-    chosen = bound(
-        f"{model.name}.preset",
-        current,
-        lambda name: name and desk.change(offered[name], afresh=True),
-        "index",
-        names,
-    )
-    st.selectbox(_("Start from"), **chosen)
+
+    def apply(name: str) -> None:
+        if name:
+            desk.change(offered[name], afresh=True)
+
+    st.selectbox(_("Start from"), **bound(f"{model.name}.preset", current, apply, "index", names))
 
 
 def control(desk: Desk, name: str) -> None:
@@ -79,5 +78,5 @@ def cell_inputs(desk: Desk, table: str, column: str, title: Callable[[str], str]
         desk.edit(table, edited.set_axis(edited.index + 2))
 
     for row, (name, value) in enumerate(zip(rows["name"][:MOST_INPUTS], rows[column], strict=False)):
-        kept = bound(f"{table}.{column}.{row}", float(value), lambda new, row=row: change(row, new))
+        kept = bound(f"{table}.{column}.{row}", float(value), partial(change, row))
         st.number_input(label(title(name)), 0.0, step=float(step), format="%.0f", **kept)

@@ -136,6 +136,9 @@ class Desk:
         self.case, self.settings, self.opened = scenario.case, scenario.settings, scenario
         self.problems, self.refused, self.notices, self.step = [], [], list(scenario.case.notices), None
 
+    def unpin(self, name: str) -> None:
+        self.pins.pop(name, None)
+
     def opened_plan(self) -> Plan | None:
         same = self.opened and self.opened.case is self.case and self.opened.settings == self.settings
         return self.opened.plan if self.opened and same else None

@@ -19,7 +19,7 @@ _ROW = "\u2060row"
 
 @dataclass
 class _Editing:
-    """The editor reports changes against the rows that it started from, so those are kept while it is open."""
+    """The editor reports changes against the rows that it started from, so those are kept meanwhile."""
 
     key: str
     start: pd.DataFrame
@@ -46,7 +46,7 @@ def table_editor(desk: Desk, name: str, where: str) -> None:
         return
     config: dict[str, Any] = {_ROW: st.column_config.NumberColumn(_("Row"), disabled=True, width=55)}
     for column in (column for column in table.columns if column.name in editing.start):
-        about = {"label": _(column.label), "help": _(column.unit) or None}
+        about: dict[str, Any] = {"label": _(column.label), "help": _(column.unit) or None}
         numeric = editing.start[column.name].dtype.kind == "f"
         kinds = st.column_config
         config[column.name] = (

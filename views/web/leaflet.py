@@ -37,8 +37,9 @@ class _Script(folium.MacroElement):
             f'JSON.parse(atob("{base64.b64encode(json.dumps(data).encode()).decode()}"))',
         )
 
-    def render(self, **_kwargs: Any) -> None:
+    def render(self, **_kwargs: Any) -> str:
         """streamlit-folium reads the template itself. Folium's own rendering would only compile the data."""
+        return ""
 
 
 @cache

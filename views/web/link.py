@@ -46,7 +46,7 @@ def show_address(desk: Desk) -> None:
 
 
 def link_of(desk: Desk) -> dict[str, str]:
-    """A link without settings means the first preset, so a setting that the preset changes is always given."""
+    """A link without settings means the first preset, so what the preset changes is always given."""
     named = {*desk.settings.changes(), *desk.opening_settings().changes()}
     link = {name: to_text(value) for name, value in desk.settings if name in named}
     view = {

@@ -71,6 +71,7 @@ def table_html(table: Table) -> str:
     )
     return (
         tag("p", say(table.title), "caption")
-        + f'<div class="sheet" tabindex="0"><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>'
+        + f'<div class="sheet" tabindex="0"><table><thead><tr>{head}</tr></thead>'
+        + f"<tbody>{body}</tbody></table></div>"
         + (tag("p", more, "quiet") if len(table) > ROWS_SHOWN else "")
     )

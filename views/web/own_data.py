@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import Any
 from uuid import uuid4
 
 import streamlit as st
@@ -93,9 +94,9 @@ def _problems(desk: Desk) -> None:
 def _mend(desk: Desk, problem: Problem, key: str) -> None:
     draft, model, table, column = desk.draft, desk.topic.model, problem.table or "", problem.column or ""
     rows = draft.tables.get(table)
-    hidden = {"label_visibility": "collapsed", "key": key}
+    hidden: dict[str, Any] = {"label_visibility": "collapsed", "key": key}
 
-    def answered(**answers: object) -> None:
+    def answered(**answers: Any) -> None:
         desk.use(replace(draft, **answers))
 
     if problem.ask == "table" and desk.unplaced:

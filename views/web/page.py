@@ -13,7 +13,7 @@ from lumbung.models.core.jobs import Job, solving
 
 from ..i18n import _, language, say, speaking
 from ..scene import Scene
-from ..topic import Topic
+from ..topic import Section, Topic
 from ..wording import data_note, standing
 from . import controls, own_data, toolbar
 from .compare import compare_tab
@@ -169,9 +169,12 @@ def _tabs(desk: Desk, scene: Scene[Any]) -> None:
     renderer = Renderer(desk, scene)
     scene.ask = renderer.ask
     sections = [s for s in desk.topic.sections if (not desk.presenting if s.technical else scene.plan.found)]
+
+    def draw(section: Section) -> None:
+        renderer.draw(section.build(scene))
+
     tabs: dict[str, tuple[str, Callable[[], None]]] = {
-        section.key: (_(section.title), lambda section=section: renderer.draw(section.build(scene)))
-        for section in sections
+        section.key: (_(section.title), partial(draw, section)) for section in sections
     }
     method = tabs.pop("method", None)
     tabs["compare"] = _("Compare"), partial(compare_tab, desk, scene, renderer)
@@ -199,7 +202,7 @@ def _tabs(desk: Desk, scene: Scene[Any]) -> None:
 
 
 def _watch(unfinished: list[Job], improving: Job | None, shown: Plan, since: float) -> None:
-    """Draws the page again when there is more to show: at once when all is done, otherwise about once a second."""
+    """Draws the page again when there is more: at once when all is done, otherwise about once a second."""
     better = improving is not None and (improving.done or improving.latest is not shown)
     done = [job.done for job in unfinished]
     if better or (any(done) and (all(done) or time.monotonic() > since + 0.7)):

@@ -109,7 +109,7 @@ class Renderer:
                     desk.change(applies[point["point_index"]])
 
         write("p", chart.title, "caption")
-        on_select = apply if any(series.applies for series in chart.series) else "ignore"
+        on_select: Any = apply if any(series.applies for series in chart.series) else "ignore"
         figure = to_plotly(chart, 17 if desk.presenting else 13)
         st.plotly_chart(
             figure,

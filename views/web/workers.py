@@ -48,10 +48,15 @@ def _import_ahead() -> None:
         import_module(module)
 
 
+def forgo_address_lookups() -> None:
+    """Streamlit asks outside hosts for this machine's address when a request has an unknown origin."""
+    for lookup in ("get_external_ip", "get_internal_ip"):
+        setattr(net_util, lookup, lambda: None)
+
+
 @asynccontextmanager
 async def lifespan(_app: Any) -> AsyncIterator[None]:
-    # Streamlit would ask an outside service for this when a request comes from an unknown origin.
-    net_util._external_ip = net_util._internal_ip = "127.0.0.1"
+    forgo_address_lookups()
     started = pool()
     threading.Thread(target=_import_ahead, daemon=True).start()
     yield

@@ -136,9 +136,8 @@ def add_uploads(model: "Model[Any]", draft: Draft, uploads: Iterable[Upload]) ->
         for name, rows in {**draft.tables, **frames}.items()
         if len(rows) or model.table(name).required
     }
-    columns, decimal = (
-        {k: v for k, v in answers.items() if k not in frames} for answers in (draft.columns, draft.decimal)
-    )
+    columns = {table: picked for table, picked in draft.columns.items() if table not in frames}
+    decimal = {table: marks for table, marks in draft.decimal.items() if table not in frames}
     return Draft(tables_now, boundaries, columns, decimal, tuple(notices), tuple(problems))
 
 

@@ -122,7 +122,11 @@ def data_rows(table: Table, sheet: Sheet) -> tuple[pd.DataFrame, list[Message]]:
             left_out.append(number)
     for number in set(left_out):
         del rows[number]
-    frame = pd.DataFrame([header, *rows.values()], [at, *rows], dtype=object)
+    lines = [header, *rows.values()]
+    width = max(map(len, lines))
+    frame = pd.DataFrame(
+        [[*line, *[None] * (width - len(line))] for line in lines], [at, *rows], dtype=object
+    )
     frame = frame.iloc[1:].set_axis(_distinct(frame.iloc[0].tolist()), axis=1)
     notice = Message(
         "Rows {rows:raw} of {sheet:raw} were left out as totals or notes.",

@@ -16,12 +16,15 @@ Readings = dict[Mark, float]
 _NOTHING = {"", "-", "—", "na", "n/a", "n.a.", "#n/a", "null", "none", "nan"}
 _MONEY = re.compile(r"^([+-]?)(?:rp\.?|idr|\$) ?|(?: ?(?:rp|idr|rupiah)|[,.]--?)$")
 _COMPASS = re.compile(r"^([\d.,]+) ?°? ?(n|s|e|w|lu|ls|bt|bb)$")
-_SYNTAX: dict[Mark, re.Pattern[str]] = {
-    mark: re.compile(
-        rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{group} ']\d{{3}})+|[1-9]\d?(?:[{group}]\d\d)+[{group}]\d{{3}})(?:[{mark}]\d*)?|[{mark}]\d+)(?:e[+-]?\d+)?"
-    )
-    for mark, group in ((".", ","), (",", "."))
-}
+
+
+def _syntax(mark: Mark, group: Mark) -> re.Pattern[str]:
+    thousands = rf"[1-9]\d{{0,2}}(?:[{group} ']\d{{3}})+"
+    lakhs = rf"[1-9]\d?(?:[{group}]\d\d)+[{group}]\d{{3}}"
+    return re.compile(rf"[+-]?(?:(?:\d+|{thousands}|{lakhs})(?:[{mark}]\d*)?|[{mark}]\d+)(?:e[+-]?\d+)?")
+
+
+_SYNTAX: dict[Mark, re.Pattern[str]] = {".": _syntax(".", ","), ",": _syntax(",", ".")}
 
 
 def readings(cell: Any, column: Column) -> Readings:

@@ -1,7 +1,7 @@
 """From a draft to a case, with every problem in one list."""
 
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, partial
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -99,7 +99,7 @@ def _resolve(
         found = typed.map({name: names.find(name) for name in typed.dropna().unique()}).astype("str")
         unknown, frame[column.name] = typed.notna() & found.isna(), found.fillna(typed)
         if table.name in readers:
-            readers[table.name].report(column.name, unknown, lambda row, n=names, t=typed: n.mend(t[row]))
+            readers[table.name].report(column.name, unknown, partial(_mend, names, typed))
         elif unknown.any() and not table.required:
             frames[table.name] = frame[~unknown]
             if unknown.mean() > 0.5:
@@ -169,3 +169,7 @@ def _whole_rows(model: "Model[Any]", frames: dict[str, pd.DataFrame], problems: 
 def _typed(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
     whole = {column.name: "int64" for column in table.columns if column.kind == "whole" and column.required}
     return frame.astype(whole).reset_index(drop=True)
+
+
+def _mend(names: Names, typed: pd.Series, row: int) -> Message:
+    return names.mend(typed[row])

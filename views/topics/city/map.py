@@ -1,5 +1,7 @@
 """The open centres with every route, and the supplying provinces."""
 
+from typing import Any
+
 from lumbung.models.city import CitySettings
 
 from ...geography import boundary_credit, bundled_features, frame_around, ground, positions
@@ -69,7 +71,7 @@ def draw(scene: Scene[CitySettings]) -> Map:
         max(each["centres"]["capacity"].max() for each in scene.plans),
     )
     for name, at in sites.items():
-        common = {
+        common: dict[str, Any] = {
             "name": name,
             "at": at,
             "key": name,

@@ -1,6 +1,7 @@
 """Districts shaded by the share of demand met, red zones, hubs, and the main flows."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import pandas as pd
 
@@ -43,7 +44,7 @@ def draw(scene: Scene[HubSettings]) -> Map:
     areas, dots = [], []
     for name, at in points.items():
         red = name in scene.settings.red_zones
-        common = {
+        common: dict[str, Any] = {
             "name": name,
             "key": name,
             "colour": share_colour(shares[name]) if name in shares else LAND,

@@ -121,7 +121,8 @@ def explain(scene: LockdownScene) -> Iterator[Block]:
     maths = [
         (
             _("Minimise"),
-            r"\alpha\sum_{i,t}B_{it}+\beta_0\sum_i h_{i0}+\beta_1\sum_{i,t\ge1}h_{it}+\gamma\sum_{i,j}s_{ij}I_{ij}",
+            r"\alpha\sum_{i,t}B_{it}+\beta_0\sum_i h_{i0}"
+            r"+\beta_1\sum_{i,t\ge1}h_{it}+\gamma\sum_{i,j}s_{ij}I_{ij}",
         ),
         (_("One centre for each community"), r"\sum_i I_{ij}=1,\quad D_{it}=\sum_j d_{jt}I_{ij}"),
         (_("The guaranteed share is met"), r"B_{it}-B_{i,t-1}\le(1-\theta)D_{it}"),

@@ -1,6 +1,7 @@
 """Neighbourhoods shaded by trip or by day, markets sized by shoppers, and who goes where."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import pandas as pd
 
@@ -93,7 +94,7 @@ def _markets(scene: Scene[MarketSettings], day: int) -> Iterator[Dot]:
     most = max(plan["schedule"].groupby("market")["shoppers"].sum().max() for plan in scene.plans)
     for name, at in positions(scene.case["markets"]).items():
         days = open_days.get(name, [])
-        common = {
+        common: dict[str, Any] = {
             "name": name,
             "at": at,
             "key": name,

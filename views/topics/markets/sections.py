@@ -139,7 +139,8 @@ def explain(scene: MarketScene) -> Iterator[Block]:
     maths = [
         (
             _("Minimise"),
-            r"\omega_1\sum_m n_m+\sum_{k,m}(\omega_2 c_{km}+\omega_3\pi_m)\,y_{km}+\omega_4\sum_m\frac{\sum_k y_{km}-\eta_m n_m}{\pi_m}",
+            r"\omega_1\sum_m n_m+\sum_{k,m}(\omega_2 c_{km}+\omega_3\pi_m)\,y_{km}"
+            r"+\omega_4\sum_m\frac{\sum_k y_{km}-\eta_m n_m}{\pi_m}",
         ),
         (_("Every household shops once"), r"\sum_m y_{km}=h_k"),
         (
