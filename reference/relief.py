@@ -1,7 +1,4 @@
-"""The relief study's trip-by-trip formulation (Eq.
-
-1-17, with the documented departures), and random cases.
-"""
+"""The study's trip-by-trip formulation (Eq. 1-17, with the documented departures), and random cases."""
 
 from itertools import permutations, product
 

@@ -49,8 +49,7 @@ def find_plan(case: Case, settings: MarketSettings, clock: Clock) -> Plan:
             bound, start = relaxed.bound, np.ceil(values_of(model.days_open) - 1e-6).astype(int)
             if settings.max_market_days is None or start.sum() <= settings.max_market_days:
                 consider(start)
-    # Plans within the gap can differ by a market-day, so a small case first gets a short try at the very
-    # best.
+    # Plans within the gap can differ by a market-day, so a small case gets a short try at the very best.
     polish = small
     while True:
         model = build(problem, choices.listed())

@@ -118,9 +118,9 @@ def fit_fleet(
 
 
 def _fit_pooled(model: pyo.ConcreteModel, problem: ReliefProblem, spare: float) -> None:
-    """Eq.
+    """Eq. 7 for a whole type at once, with a `spare` share of its hours unused.
 
-    7 for a whole type at once, with a `spare` share of its hours unused. With none spare it is a relaxation.
+    With none spare it is a relaxation.
     """
     settings, fit = problem.settings, _new_block(model)
     part = problem.trip_hours / settings.hours
@@ -136,9 +136,9 @@ def _fit_pooled(model: pyo.ConcreteModel, problem: ReliefProblem, spare: float) 
 
 
 def _fit_shifts(model: pyo.ConcreteModel, problem: ReliefProblem, shifts: Sequence[Shift]) -> None:
-    """Eq.
+    """Eq. 7, with each vehicle on one of the shifts and each trip in a place in one.
 
-    7, with each vehicle on one of the shifts and each trip in a place in one. Exact with all full shifts.
+    Exact with all full shifts.
     """
     fit, hours = _new_block(model), problem.trip_hours.tolist()
     fit.working = pyo.Var(model.types, model.days, range(len(shifts)), domain=pyo.NonNegativeIntegers)

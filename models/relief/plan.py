@@ -27,9 +27,8 @@ def find_plan(case: Case, settings: ReliefSettings, clock: Clock) -> Plan:
         return _read(problem, Solution(0, np.zeros((0, *problem.demand.shape)), {}), "optimal", 0)
     # HiGHS is most exact with an objective in the thousands.
     rupiah = max(float((problem.demand @ problem.penalty).sum()), problem.trip_cost.max(), 1) / 1e5
-    # Everyone can be cut back to the same share, so the least service gap is 0 and fair first needs one
-    # solve.
     mixes = list_mixes(problem)
+    # Everyone can be cut back to the same share, so the least gap is 0 and fair first needs one solve.
     fair = settings.order == "fair_first"
     cheapest = Search(problem, mixes, rupiah, "cost", {"service_gap": settings.max_gap} if fair else {})
     cheapest.run(Clock(clock.left * (0.95 if fair else 0.6)))
