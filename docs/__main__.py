@@ -45,7 +45,9 @@ def _range(column: Column) -> Iterator[str]:
 
 def _settings(model: models.Model[Any]) -> Iterator[str]:
     yield "| setting | default | values | meaning |\n|---|---|---|---|"
-    for name, field in sorted(model.settings.model_fields.items(), key=lambda f: f[0] in Settings.model_fields):
+    for name, field in sorted(
+        model.settings.model_fields.items(), key=lambda f: f[0] in Settings.model_fields
+    ):
         control = model.settings.control(name)
         values = [f"{_SIGNS[side]} {bound:,.15g}" for side, bound in model.settings.bounds(name).items()]
         if control.names_from:

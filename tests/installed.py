@@ -31,7 +31,9 @@ def test_the_dashboard_opens_with_its_theme(tmp_path):
 
 def test_it_is_one_package_of_its_own(tmp_path):
     script = "import importlib.metadata as m; print(*{f.parts[0] for f in m.files('lumbung')} - {'..'})"
-    assert [name for name in run(tmp_path, "python", "-c", script).split() if b"." not in name] == [b"lumbung"]
+    assert [name for name in run(tmp_path, "python", "-c", script).split() if b"." not in name] == [
+        b"lumbung"
+    ]
 
 
 @pytest.mark.parametrize("name", NAMES)
