@@ -32,7 +32,8 @@ def _columns(model: models.Model[Any]) -> Iterator[str]:
         yield "| column | meaning | unit | rule | other headers |\n|---|---|---|---|---|"
         for column in table.columns:
             rule = ", ".join([rule_for(column), *_range(column)])
-            yield f"| `{column.name}` | {column.label} | {column.unit} | {rule} | {', '.join(column.aliases)} |"
+            aliases = ", ".join(column.aliases)
+            yield f"| `{column.name}` | {column.label} | {column.unit} | {rule} | {aliases} |"
         yield ""
 
 

@@ -11,6 +11,7 @@ import traceback
 from importlib import import_module
 from typing import IO, Any
 
+from .garbage import collect_less_often
 from .watch import Cancelled, Watcher, watching
 
 
@@ -20,6 +21,7 @@ def send(stream: IO[bytes], *message: Any) -> None:
 
 
 def main() -> None:
+    collect_less_often()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     # Replies get the real standard output to themselves, so that no library's printing can garble them.
     replies = os.fdopen(os.dup(1), "wb")

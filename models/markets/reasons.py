@@ -4,8 +4,6 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import maximum_flow
 
 from ..core.case import Case
 from ..core.messages import Message
@@ -54,6 +52,10 @@ def _most_served(problem: MarketProblem) -> int:
     allowed = np.isfinite(problem.visit_cost)
     if allowed.all():
         return min(need, int(room.sum()))
+    # The server imports this module for its first page, and seldom needs SciPy.
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import maximum_flow
+
     homes, markets = allowed.shape
     k, m = np.nonzero(allowed)
     source, sink = homes + markets, homes + markets + 1

@@ -28,6 +28,8 @@ from .workers import pool, release_jobs
 MAP_HEIGHT = 440
 # An answer that comes sooner than this needs no word about waiting.
 PATIENCE = 0.3
+# The least time between two drawings of work in progress.
+REDRAW = 0.7
 
 
 def show(topic: Topic, more_controls: Callable[[Desk], None] | None = None) -> None:
@@ -101,6 +103,10 @@ def _body(desk: Desk, job: Job | None) -> None:
     if menu:
         with menu, st.container(width=380):
             toolbar.save_menu(desk, scene)
+    if improving and not visitor().has_seen_search:
+        # Loading Plotly blocks the browser, for seconds while a search has the machine. The map goes first.
+        visitor().has_seen_search = True
+        time.sleep(1)
     _tabs(desk, scene)
     release_jobs(visitor().id, [*scene.jobs, *filter(None, [job])])
     if failed := next((each for each in scene.jobs if each.error), None):
@@ -203,7 +209,7 @@ def _tabs(desk: Desk, scene: Scene[Any]) -> None:
 
 def _watch(unfinished: list[Job], improving: Job | None, shown: Plan, since: float) -> None:
     """Draws the page again when there is more: at once when all is done, otherwise about once a second."""
-    better = improving is not None and (improving.done or improving.latest is not shown)
-    done = [job.done for job in unfinished]
-    if better or (any(done) and (all(done) or time.monotonic() > since + 0.7)):
+    done = [job.done for job in (*unfinished, *filter(None, [improving]))]
+    more = any(done) or (improving is not None and improving.latest is not shown)
+    if all(done) or (more and time.monotonic() > since + REDRAW):
         st.rerun()

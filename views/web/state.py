@@ -18,6 +18,7 @@ class Visitor:
     id: str
     language: str
     street_tiles: bool = False
+    has_seen_search: bool = False
     desks: dict[str, Desk] = field(default_factory=dict)
 
 

@@ -11,6 +11,7 @@ from typing import Any
 from streamlit import net_util, runtime
 
 from lumbung.models import NAMES
+from lumbung.models.core.garbage import collect_less_often
 from lumbung.models.core.jobs import Job
 from lumbung.models.core.pool import Pool
 
@@ -57,6 +58,7 @@ def forgo_address_lookups() -> None:
 @asynccontextmanager
 async def lifespan(_app: Any) -> AsyncIterator[None]:
     forgo_address_lookups()
+    collect_less_often()
     started = pool()
     threading.Thread(target=_import_ahead, daemon=True).start()
     yield
