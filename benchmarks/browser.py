@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from statistics import median
 from typing import Any
 
@@ -30,43 +31,50 @@ STOPWATCH = """() => {
         look();
     }, { once: true, capture: true }));
 }"""
+MAPPED = "document.querySelector('iframe')?.contentDocument?.querySelector('path.leaflet-interactive')"
 
 
 def run(names: Sequence[str]) -> Iterator[Result]:
     with chromium() as browser:
-        visit, start = Visit(browser, ""), time.perf_counter()
+        starts = [_cold_start(browser) for _ in range(STEPS)]
+        yield _typical("From the start command to the first map", starts, 6)
         with server() as (address, _process):
-            visit.page.goto(f"{address}/markets")
-            visit.page.locator("iframe").first.content_frame.locator(
-                "path.leaflet-interactive"
-            ).first.wait_for()
-            yield at_most("From the start command to the first map", time.perf_counter() - start, 6)
+            visit = Visit(browser, address).open("markets")
             time.sleep(8)  # the other workers warm up
             for name in (name for name in names if name in SLIDERS):
                 path, slider, key = SLIDERS[name]
-                visit.open(f"{address}/{path}").settle(finished=True)
-                yield at_most(f"{name}, a new setting, median", median(_moves(visit, slider, key)), 1.5)
+                visit.open(path).settle(finished=True)
+                yield _typical(f"{name}, a new setting", list(_moves(visit, slider, key)), 1.5)
                 visit.settle(finished=True)
-                yield at_most(
-                    f"{name}, a setting seen before, median", median(_moves(visit, slider, BACK[key])), 0.5
-                )
+                yield _typical(f"{name}, a setting seen before", list(_moves(visit, slider, BACK[key])), 0.5)
             if "markets" in names:
-                visit.open(f"{address}/markets?weight_openings=150000&hours=7&tab=trade-offs")
-                yield at_most(
-                    "markets, a new setting during a sweep, median",
-                    median(_moves(visit, "ω1", "ArrowLeft")),
-                    1.5,
-                )
+                visit.open("markets?weight_openings=150000&hours=7&tab=trade-offs")
+                moves = list(_moves(visit, "ω1", "ArrowLeft"))
+                yield _typical("markets, a new setting during a sweep", moves, 1.5)
             if "city" in names:
-                visit.page.goto("about:blank")
-                start = time.perf_counter()
-                visit.page.goto(f"{address}/city")
-                visit.page.locator("iframe").first.content_frame.locator(
-                    "path.leaflet-interactive"
-                ).first.wait_for()
-                yield at_most(
-                    "city, from opening the page to a first plan on the map", time.perf_counter() - start, 3
-                )
+                openings = [_opening(visit, f"{address}/city?seed={seed}") for seed in range(STEPS)]
+                yield _typical("city, from opening the page to a first plan on the map", openings, 3)
+
+
+def _typical(what: str, seconds: Sequence[float], limit: float) -> Result:
+    result = at_most(what, median(seconds), limit)
+    return replace(result, measured=f"{result.measured} ({min(seconds):.2f} to {max(seconds):.2f})")
+
+
+def _cold_start(browser: Any) -> float:
+    """A new server, and a browser with nothing in its cache."""
+    visit, start = Visit(browser, ""), time.perf_counter()
+    with server() as (address, _process):
+        seconds = time.perf_counter() - start + _opening(visit, f"{address}/markets")
+        visit.context.close()
+    return seconds
+
+
+def _opening(visit: Any, link: str) -> float:
+    start = time.perf_counter()
+    visit.page.goto(link)
+    visit.page.wait_for_function(MAPPED, polling=30)
+    return time.perf_counter() - start
 
 
 def _moves(visit: Any, slider: str, key: str) -> Iterator[float]:
