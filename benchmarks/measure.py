@@ -1,12 +1,13 @@
 """What the benchmarks share: one kind of result, and the usual measurements."""
 
 import multiprocessing
-import resource
+import re
 import statistics
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -90,4 +91,7 @@ def _solve_alone(
 ) -> tuple[Plan, float, float]:
     start = time.perf_counter()
     plan = model.solve(tables, **settings)
-    return plan, time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+    seconds = time.perf_counter() - start
+    # Not `ru_maxrss`, which a new process inherits from its parent.
+    (peak_kb,) = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())
+    return plan, seconds, int(peak_kb) / 2**20
