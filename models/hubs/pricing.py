@@ -9,13 +9,15 @@ from dataclasses import dataclass
 import numpy as np
 import pyomo.environ as pyo
 
-from ..core.solver import Outcome, optimise, relative_gap, values_of
+from ..core.solver import JUST_BRANCH, Outcome, optimise, relative_gap, values_of
 from ..core.watch import Clock
 from .formulation import IN, OUT, Fulfilment, network
 from .problem import HubProblem
 
-NEAREST_HUBS = 8
-NEW_FLOWS = 4
+NEAREST_HUBS = 12
+NEW_FLOWS = 8
+# The bound closes only in the last rounds, and choosing the hubs afterwards is quick.
+PRICING_SHARE = 0.85
 # Prices from the interior change less from round to round than a vertex's, so fewer rounds are needed.
 INTERIOR = {"solver": "ipm", "run_crossover": "off"}
 
@@ -46,7 +48,9 @@ def solve_by_pricing(
     feasible = _flows_of(reach, problem) & possible
     listed = feasible | _cheapest(np.where(possible, _flow_costs(problem), np.inf), NEAREST_HUBS, axis=2)
     bound, relaxed = 0.0, None
-    while relaxed is None or clock.elapsed < 0.5 * clock.seconds:
+    round_seconds = 0.0
+    while relaxed is None or clock.elapsed + round_seconds < PRICING_SHARE * clock.seconds:
+        began = clock.elapsed
         model = network(problem, keep, listed, rupiah)
         outcome = optimise(model, clock.left, relax=True, options=INTERIOR)
         if outcome.status != "optimal":
@@ -56,15 +60,22 @@ def solve_by_pricing(
         bound = max(bound, outcome.objective - saving)
         if not wanted.any() or relative_gap(outcome.objective, bound) <= max(settings.gap, 1e-4):
             break
-        listed = listed | wanted
+        listed, round_seconds = listed | wanted, clock.elapsed - began
     if relaxed is None:
         return None, bound
     model, listed = relaxed
-    listed = listed & (values_of(model.build) > 1e-3)[:, None] | feasible
-    model = network(problem, keep, listed, rupiah)
-    outcome = optimise(
-        model, 0.93 * clock.left, gap=settings.gap, seed=settings.seed, options={"mip_allow_restart": False}
-    )
+    leaning = values_of(model.build)
+    listed = listed & (leaning > 1e-3)[:, None] | feasible
+    # Settling the near-certain hubs saves most of the search, but a limit on hubs can rule them out.
+    for settled in (np.flatnonzero(leaning > 0.9).tolist(), []):
+        model = network(problem, keep, listed, rupiah)
+        for hub in settled:
+            model.build[hub].fix(1)
+        outcome = optimise(
+            model, 0.93 * clock.left, gap=settings.gap, seed=settings.seed, options=JUST_BRANCH
+        )
+        if outcome.status != "infeasible":
+            break
     return solution_of(model, listed) if outcome.found else None, bound
 
 
