@@ -19,7 +19,7 @@ with speaking(visitor().language):
     home = st.Page(PAGES / "home.py", title=_("Home"), default=True)
     pages = [st.Page(PAGES / f"{name}.py", title=_(topic_for(name).name), url_path=name) for name in NAMES]
     page = st.navigation([home, *pages], position="top")
-    words = f":root {{ --choose-files: '{_('Choose files')}'; }}"
+    words = f":root {{ --choose-files: '{_('Choose files')}'; --menu: '{_('Pages and settings')}'; }}"
     st.html(f"<style>{(VIEWS / 'web' / 'style.css').read_text()}{words}</style>")
     if page.url_path == home.url_path:
         release_jobs(visitor().id)

@@ -23,10 +23,12 @@ def to_plotly(chart: Chart, font: int = 13) -> go.Figure:
     x, y, right = scales(chart)
     across, up = (y, x) if chart.horizontal else (x, y)
     height = max(370, 110 + 26 * len(chart.categories)) if chart.horizontal else 370
+    # On a phone, the number at the end of a long bar reaches into the margin.
+    margin = 30 if chart.horizontal else 16
     layout = {
         "template": "none",
         "height": height * font // 13,
-        "margin": {"l": 10, "r": 16, "t": 8, "b": 10},
+        "margin": {"l": 10, "r": margin, "t": 8, "b": 10},
         "font": {"family": "Source Sans, sans-serif", "size": font, "color": INK},
         "showlegend": len([series for series in chart.series if series.label]) > 1,
         "legend": {"orientation": "h", "y": 1.01, "yanchor": "bottom", "x": 0},
