@@ -22,7 +22,7 @@ def reasons_for_no_plan(case: Case, problem: MarketProblem, proven: bool = False
     if cap is not None and cap < (fewest := fewest_market_days(problem)):
         return [
             Message(
-                "At least {fewest} market-days are needed, but only {cap} are allowed.",
+                "At least {fewest} market-days are needed, but the limit is {cap}.",
                 fewest=fewest,
                 cap=cap,
             )
