@@ -115,8 +115,8 @@ TOPIC = Topic(
     map=draw,
     sections=(
         Section("plan", N_("The plan"), sections.plan),
-        Section("trade-offs", N_("Trade-offs"), trade_offs.trade_offs),
         Section("worst-off", N_("Who is worst off"), sections.worst_off),
+        Section("trade-offs", N_("Trade-offs"), trade_offs.trade_offs),
         Section("risks", N_("If things go wrong"), risks.risks),
         Section("method", N_("Method"), sections.explain, technical=True),
     ),
