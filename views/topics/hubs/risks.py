@@ -113,7 +113,7 @@ def _harm(scene: HubScene) -> Iterator[Block]:
             Series(label, worst["district"].tolist(), worst[way].tolist(), "bar", colour)
             for way, label, colour in ways
         ]
-        title = _("Food no longer delivered")
+        title = _("Food not delivered if this one district turns red")
         fields = [
             Field(_("District"), harm["district"]),
             *(Field(label, harm[way], ",.0f") for way, label, _colour in ways),

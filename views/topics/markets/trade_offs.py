@@ -85,7 +85,11 @@ def _against_weight(symbol: str, weight: str, swept: Swept, least_days: int) -> 
         curve(labels["crowding"], swept, weight, "crowding", ORANGE, right=True),
     ]
     number = 2 + 2 * least_days + (weight == "weight_crowding")
-    title = _("Market-days and crowding against {symbol} (its Figure {number})", symbol=symbol, number=number)
+    title = _(
+        "Market-days and crowding against {symbol} (the study's Figure {number})",
+        symbol=symbol,
+        number=number,
+    )
     return Chart(
         f"figure-{number}",
         title,
@@ -118,6 +122,6 @@ def _weight_table(scene: MarketScene, symbol: str, weight: str, swept: Swept, le
     number = 4 + 2 * least_days + (weight == "weight_crowding")
     return Table(
         f"table-{number}",
-        _("The four objectives against {symbol} (its Table {number})", symbol=symbol, number=number),
+        _("The four objectives against {symbol} (the study's Table {number})", symbol=symbol, number=number),
         fields,
     )
