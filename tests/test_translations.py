@@ -6,7 +6,9 @@ from string import Formatter
 import pytest
 
 from lumbung.models.core.messages import Message
+from lumbung.models.relief import ReliefSettings
 from lumbung.views.i18n import _, catalogue, plural, say, speaking
+from lumbung.views.wording import value_text
 
 ROOT = Path(__file__).parents[1]
 SOURCES = [path for folder in ("models", "views", "pages") for path in sorted((ROOT / folder).rglob("*.py"))]
@@ -91,3 +93,8 @@ def test_only_bundled_names_are_translated():
     for bundled, shown in ((True, "Beras"), (False, "Rice")):
         with speaking("id", bundled):
             assert _("{commodity}: demand met", commodity="Rice").startswith(shown)
+
+
+def test_one_of_a_unit_is_singular():
+    hours = ReliefSettings.control("hours")
+    assert [value_text(hours, value) for value in (1, 2)] == ["1 hour a day", "2 hours a day"]

@@ -1,5 +1,6 @@
 """Settings, problems and a plan's standing, in words."""
 
+import re
 from typing import Any
 
 from lumbung import models
@@ -7,7 +8,7 @@ from lumbung.models import Case, Plan
 from lumbung.models.core.problems import Problem
 from lumbung.models.core.settings import Control, Settings
 
-from .i18n import _, say
+from .i18n import _, language, say
 
 MOST_NAMES = 20
 
@@ -24,6 +25,8 @@ def value_text(control: Control, value: Any, with_unit: bool = True) -> str:
     if control.percent:
         return f"{say(value * 100)}%"
     unit = _(control.unit) if with_unit else ""
+    if value == 1 and language() == "en":
+        unit = re.sub(r"^(\w+)s\b", r"\1", unit)
     return (f"Rp {say(value)}{unit[2:]}" if unit.startswith("Rp") else f"{say(value)} {unit}").strip()
 
 

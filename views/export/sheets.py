@@ -10,6 +10,9 @@ from typing import Any
 from ..i18n import say
 from ..theme import TEAL
 
+_HEADER = {"bold": True, "font_color": "white", "bg_color": TEAL, "text_wrap": True, "valign": "top"}
+_NUMBER_SIDE = {"align": "right", "indent": 2}
+
 
 class Book:
     def __init__(self) -> None:
@@ -17,9 +20,6 @@ class Book:
 
         self._file = io.BytesIO()
         self._book = xlsxwriter.Workbook(self._file, {"in_memory": True})
-        self._header = self._book.add_format(
-            {"bold": True, "font_color": "white", "bg_color": TEAL, "text_wrap": True, "valign": "top"}
-        )
         self._formats: dict[tuple[tuple[str, Any], ...], Any] = {}
 
     def table(
@@ -33,11 +33,14 @@ class Book:
         """`specs` holds a Python format for each cell, by column. `notes` become comments on the headers."""
         sheet = self._sheet(name)
         for at, (header, values) in enumerate(zip(headers, columns, strict=True)):
-            sheet.write_string(0, at, header, self._header)
+            # A header stands over its values, and clear of the filter button on its right.
+            numeric = any(isinstance(value, Real) for value in values[:200])
+            side = _NUMBER_SIDE if numeric else {}
+            sheet.write_string(0, at, header, self._format(**_HEADER, **side))
             for row, value in enumerate(values):
                 self._write(sheet, row + 1, at, value, specs[at][row] if specs else "")
             longest = max((len(value) if isinstance(value, str) else 11 for value in values[:200]), default=0)
-            sheet.set_column(at, at, min(60, max(longest, min(len(header), 22), 8) + 3))
+            sheet.set_column(at, at, min(60, max(longest, min(len(header), 22), 8) + 5))
             if notes and notes[at]:
                 sheet.write_comment(0, at, notes[at])
         sheet.freeze_panes(1, 0)
@@ -76,7 +79,9 @@ class Book:
     def _write(self, sheet: Any, row: int, column: int, value: Any, spec: str) -> None:
         if isinstance(value, Real):
             if isfinite(value):
-                sheet.write_number(row, column, value, self._format(num_format=_number_format(spec)))
+                sheet.write_number(
+                    row, column, value, self._format(num_format=_number_format(spec), **_NUMBER_SIDE)
+                )
         elif value is not None and value != "":
             sheet.write_string(row, column, value if isinstance(value, str) else say(value))
 
