@@ -86,7 +86,7 @@ def _against_weight(symbol: str, weight: str, swept: Swept, least_days: int) -> 
     ]
     number = 2 + 2 * least_days + (weight == "weight_crowding")
     title = _(
-        "Market-days and crowding against {symbol} (the study's Figure {number})",
+        "Market-days and crowding against {symbol} (the study's Figure {number}, recomputed)",
         symbol=symbol,
         number=number,
     )
@@ -122,6 +122,10 @@ def _weight_table(scene: MarketScene, symbol: str, weight: str, swept: Swept, le
     number = 4 + 2 * least_days + (weight == "weight_crowding")
     return Table(
         f"table-{number}",
-        _("The four objectives against {symbol} (the study's Table {number})", symbol=symbol, number=number),
+        _(
+            "The four objectives against {symbol} (the study's Table {number}, recomputed)",
+            symbol=symbol,
+            number=number,
+        ),
         fields,
     )
