@@ -57,6 +57,8 @@ def _settings(model: models.Model[Any]) -> Iterator[str]:
             values = ["`true`, `false`"]
         values = values or [f"`{choice}`" for choice in control.choices or ()]
         default = to_text(field.default) if field.default != () else ""
+        if (on_field := model.settings.field_rules().get(name, ...)) is not ...:
+            default += f"; field: {'from the case' if callable(on_field) else to_text(on_field)}"
         unit = f" ({control.unit})" if control.unit else ""
         yield f"| `{name}` | {default} | {', '.join(values)} | {control.label}{unit}. {control.help} |"
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
+from io import BytesIO
 from pathlib import Path
 from typing import Any
 
@@ -38,8 +39,10 @@ _WORDINGS = {"en": Wording(), "id": Indonesian()}
 
 @cache
 def catalogue() -> dict[str, str]:
-    with (LOCALE / "id.po").open("rb") as file:
-        return {str(entry.id): str(entry.string) for entry in read_po(file) if entry.id and entry.string}
+    """The files only sort the texts by subject: any text may be used anywhere."""
+    files = sorted((LOCALE / "id").glob("*.po"))
+    entries = (entry for path in files for entry in read_po(BytesIO(path.read_bytes())))
+    return {str(entry.id): str(entry.string) for entry in entries if entry.id and entry.string}
 
 
 @cache

@@ -62,9 +62,9 @@ class Scene(Generic[S]):
 
     def solve(self, case: Case | None = None, /, **changes: Any) -> Plan | None:
         """The plan with these changes. Settings that the case does not allow give an infeasible one."""
-        case, values = case or self.case, {**dict(self.settings), **changes}
+        case, values = case or self.case, self.model.chosen(self.case, self.settings)
         try:
-            settings = self.model.configure(case, values)
+            settings = self.model.adjust(case, values, changes)
         except InputError as error:
             return Plan.infeasible(*(problem.cause for problem in error.problems))
         if settings == self.settings and case.fingerprint == self.case.fingerprint:

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from lumbung.models import Case, Model
+from lumbung.models import Case, Model, Plan
+from lumbung.models.core.settings import Rules
 
 from .blocks import Block, Chart, KeyFigure, Table
 from .maps import Map
@@ -42,12 +43,28 @@ class PlaceScores(NamedTuple):
     more_is_better: bool
 
 
+class ResultLabels(NamedTuple):
+    """Words for a plan's tables and columns.
+
+    `shares` are the columns shown as percentages, and `codes` gives words for the values of a column.
+    """
+
+    tables: Mapping[str, str]
+    columns: Mapping[str, str]
+    shares: Sequence[str] = ()
+    codes: Mapping[str, Mapping[str, str]] = {}
+
+
+UNLABELLED = ResultLabels({}, {})
+
+
 @dataclass(frozen=True)
 class Topic:
     """Texts here are marked with `N_` and translated when shown; functions return translated text.
 
-    `presets` gives named changes from the defaults, and the page opens on the first. `stops` replaces a
-    slider's stops to suit a case. `trade_off` and `handout` are the chart and the table of the brief.
+    `presets` gives named changes from the defaults, and the page opens on the first. One that does not name
+    `rules` keeps those in use. `stops` replaces a slider's stops to suit a case.
+    `trade_off` and `handout` are the chart and the table of the brief.
     """
 
     model: Model[Any]
@@ -67,6 +84,11 @@ class Topic:
     handout: Callable[[Scene[Any]], Table]
     places: Callable[[Scene[Any]], PlaceScores]
     story: Callable[[Case], Sequence[Step]]
+    result_labels: ResultLabels = UNLABELLED
+    # The rules that the page opens on with the bundled case.
+    opening_rules: Rules = "study"
+    # What the field rules gain or cost, in a line, from the study's plan and the field's. Both were found.
+    rules_effect: Callable[[Scene[Any], Plan, Plan], str] = lambda _scene, _study, _field: ""
     # The list setting in which a click on the map toggles a name.
     toggles: str = ""
     stops: Callable[[Case], Mapping[str, Sequence[float | None]]] = lambda _: {}

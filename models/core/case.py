@@ -21,7 +21,8 @@ class Case:
 
     `bundled` names the tables that were taken from the bundled case. `boundaries` is the user's
     GeoJSON FeatureCollection in WGS 84; a feature's `name` is the place that it was joined to, or None.
-    `notices` tell what reading the user's files had to assume or leave out.
+    `notices` tell what reading the user's files had to assume or leave out. `roads` is the road
+    network that the `distances` table was worked out on, as plain JSON values.
     """
 
     model: str
@@ -29,6 +30,7 @@ class Case:
     bundled: frozenset[str] = frozenset()
     boundaries: Mapping[str, Any] | None = None
     notices: tuple[Message, ...] = ()
+    roads: Mapping[str, Any] | None = None
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         return self.tables[name]

@@ -17,7 +17,7 @@ from .messages import Message
 from .plan import Plan
 from .problems import Problem, raise_if_any
 from .schema import Table
-from .settings import S, parse_settings
+from .settings import S, Settings, derived_defaults, parse_settings
 from .watch import Clock, watcher, watching
 
 _MODELS = __name__.rsplit(".", 2)[0]
@@ -32,6 +32,7 @@ class Model(Generic[S]):
     `places` is the table that boundaries join to. `estimates` says, for each bundled table, what in it
     is not published data. `case_problems` gets tables that passed their schemas, indexed by the row
     numbers of the user's file. `defaults_for` replaces defaults that would not suit a case.
+    `complete_plan` adds to a stored plan the metrics, tables and columns that an older release did not write.
     """
 
     name: str
@@ -42,6 +43,7 @@ class Model(Generic[S]):
     case_problems: Callable[[Mapping[str, pd.DataFrame]], Iterable[Problem]] | None = None
     settings_problems: Callable[[Case, S], Iterable[Problem]] | None = None
     defaults_for: Callable[[Case], Mapping[str, Any]] = lambda _: {}
+    complete_plan: Callable[[Case, S, Plan], Plan] = lambda _case, _settings, plan: plan
 
     def solve(self, data: Source | Case | None = None, settings: S | None = None, /, **changes: Any) -> Plan:
         """The checked plan for `data` (DataFrames by table name, or a path; by default the bundled case).
@@ -49,7 +51,7 @@ class Model(Generic[S]):
         Settings go by keyword, on top of `settings` if given. Bad input raises `InputError`.
         """
         case = self.load(data)
-        chosen = self.configure(case, {**dict(settings or {}), **changes})
+        chosen = self.adjust(case, settings, changes) if settings else self.configure(case, changes)
         find_plan = self.part("plan").find_plan
         clock, waiting = Clock(chosen.time_limit), watcher()
 
@@ -74,6 +76,22 @@ class Model(Generic[S]):
         if self.settings_problems:
             raise_if_any(self.settings_problems(case, settings))
         return settings
+
+    def adjust(self, case: Case, settings: S | Mapping[str, Any], changes: Mapping[str, Any]) -> S:
+        """`settings` with `changes`. Naming `rules` resets the settings that it governs."""
+        kept = self.chosen(case, settings) if isinstance(settings, Settings) else dict(settings)
+        if "rules" in changes:
+            kept = {name: value for name, value in kept.items() if name not in self.settings.field_rules()}
+        return self.configure(case, {**kept, **changes})
+
+    def chosen(self, case: Case, settings: Settings) -> dict[str, Any]:
+        """The settings' values, but for those that follow from the case and so must keep following it."""
+        derived = derived_defaults(settings, case)
+        return {
+            name: value
+            for name, value in settings
+            if name not in derived or (name in settings.model_fields_set and value != derived[name])
+        }
 
     def check(self, case: Case, settings: S, plan: Plan) -> list[str]:
         """The rules that the plan breaks."""

@@ -78,6 +78,7 @@ def open_scenario(file: str, data: bytes) -> Scenario:
             plan = Plan(
                 saved["status"], saved["objective"], saved["gap"], metrics, unpack_tables(saved["tables"])
             )
+            plan = model.complete_plan(case, scenario.settings, plan)
             if not model.check(case, scenario.settings, plan):
                 return replace(scenario, plan=model.label(plan, case, scenario.settings, saved["seconds"]))
     except InputError:

@@ -55,11 +55,17 @@ def position_columns(required: bool = True) -> tuple[Column, Column]:
 
 
 def distances_table(origins: tuple[str, ...], destinations: tuple[str, ...], *more: Column) -> Table:
-    """The optional road distances between the places named in `origins` and `destinations`."""
+    """The optional road distances between the places named in `origins` and `destinations`.
+
+    In a case, `km` is infinite for a pair with no road.
+    """
     columns = (
         Column("from", N_("From"), "text", refers_to=origins, aliases=("dari", "asal", "origin")),
         Column("to", N_("To"), "text", refers_to=destinations, aliases=("ke", "tujuan", "destination")),
         Column("km", N_("Road distance"), unit=N_("km"), aliases=("jarak", "distance")),
+        Column(
+            "hours", N_("Driving time"), unit=N_("hours"), required=False, aliases=("waktu tempuh", "jam")
+        ),
         *more,
     )
     return Table("distances", N_("Road distances"), columns, ("from", "to"), 1_000_000, False, ("jarak",))

@@ -4,9 +4,9 @@ import csv
 import io
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeVar, get_args, get_origin
+from typing import Any, Literal, TypeVar, get_args, get_origin
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from .case import Case
 from .messages import N_, Message
@@ -14,6 +14,7 @@ from .names import Names
 from .problems import InputError, Problem, raise_if_any
 
 UNSET = "none"
+Rules = Literal["study", "field"]
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,13 @@ class Control:
     unset_label: str = N_("no limit")
 
 
+@dataclass(frozen=True)
+class UnderFieldRules:
+    """A setting's default under `rules="field"`: a value, or a function of the case and settings."""
+
+    default: Any
+
+
 def setting(
     default: Any,
     label: str,
@@ -42,12 +50,15 @@ def setting(
     gt: float | None = None,
     le: float | None = None,
     lt: float | None = None,
+    field: Any = ...,
     **control: Any,
 ) -> Any:
-    """A pydantic field with its `Control`."""
-    field = Field(default, ge=ge, gt=gt, le=le, lt=lt)
-    field.metadata.append(Control(label, help, **control))
-    return field
+    """A pydantic field with its `Control`. `field` is its default under the field rules, if another."""
+    declared = Field(default, ge=ge, gt=gt, le=le, lt=lt)
+    declared.metadata.append(Control(label, help, **control))
+    if field is not ...:
+        declared.metadata.append(UnderFieldRules(field))
+    return declared
 
 
 def steps(first: float, last: float, step: float = 1) -> tuple[float, ...]:
@@ -89,6 +100,15 @@ class Settings(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, validate_default=True)
 
+    rules: Rules = setting(
+        "study",
+        N_("Rules"),
+        N_(
+            "The study's rules reproduce the published model. The field rules add what a plan needs to be "
+            "carried out. Each of them is also a setting of its own."
+        ),
+        choices={"study": N_("As in the study"), "field": N_("For the field")},
+    )
     gap: float = setting(
         0.001,
         N_("Accepted distance from the best"),
@@ -103,6 +123,23 @@ class Settings(BaseModel):
         0, N_("Random seed"), N_("The same seed gives the same random draws."), ge=0, le=2**31 - 1
     )
 
+    @model_validator(mode="before")
+    @classmethod
+    def _follow_rules(cls, values: Any) -> Any:
+        if not isinstance(values, dict) or values.get("rules") != "field":
+            return values
+        return {name: value for name, value in cls.field_rules().items() if not callable(value)} | values
+
+    @classmethod
+    def field_rules(cls) -> dict[str, Any]:
+        """The settings that `rules` governs, each with its default under the field rules."""
+        return {
+            name: item.default
+            for name, declared in cls.model_fields.items()
+            for item in declared.metadata
+            if isinstance(item, UnderFieldRules)
+        }
+
     @classmethod
     def control(cls, name: str) -> Control:
         return next(item for item in cls.model_fields[name].metadata if isinstance(item, Control))
@@ -116,8 +153,11 @@ class Settings(BaseModel):
         }
 
     def changes(self) -> dict[str, Any]:
-        """The settings that differ from their defaults."""
-        return {name: value for name, value in self if value != type(self).model_fields[name].default}
+        """The settings that differ from their defaults under the rules in use, or whose default can vary."""
+        defaults = {name: declared.default for name, declared in type(self).model_fields.items()}
+        if self.rules == "field":
+            defaults |= self.field_rules()
+        return {name: value for name, value in self if value != defaults[name]}
 
 
 S = TypeVar("S", bound=Settings)
@@ -160,7 +200,14 @@ def parse_settings(kind: type[S], values: Mapping[str, Any], case: Case) -> S:
             problems.append(Problem(_expected(kind, name), setting=name, value=to_text(values[name])))
         raise InputError(problems) from None
     raise_if_any(problems)
-    return settings
+    unnamed = {name: value for name, value in derived_defaults(settings, case).items() if name not in values}
+    return settings.model_copy(update=unnamed) if unnamed else settings
+
+
+def derived_defaults(settings: Settings, case: Case) -> dict[str, Any]:
+    """The field rules' defaults that depend on the case."""
+    rules = settings.field_rules() if settings.rules == "field" else {}
+    return {name: default(case, settings) for name, default in rules.items() if callable(default)}
 
 
 def _from_text(kind: type[Settings], name: str, text: str) -> Any:

@@ -1,82 +1,10 @@
-"""Words for the names of the models' result tables and their columns."""
+"""Every model's result labels in one place. Each topic declares its own, as `result_labels`."""
 
-from lumbung.models.core.messages import N_
+from lumbung.models import NAMES
 
-TABLES = {
-    "schedule": N_("Schedule"),
-    "visits": N_("Visits"),
-    "hubs": N_("Hubs"),
-    "flows": N_("Flows"),
-    "service": N_("Demand met"),
-    "trips": N_("Trips"),
-    "assignment": N_("Assignment"),
-    "stock": N_("Stock"),
-    "deliveries": N_("Deliveries"),
-    "daily": N_("Day by day"),
-    "waiting": N_("Waiting"),
-    "loads": N_("Loads"),
-    "sheets": N_("Loading sheets"),
-    "centres": N_("Centres"),
-    "routes": N_("Stops"),
-    "vehicles": N_("Routes"),
-    "sourcing": N_("Suppliers"),
-    "market_stock": N_("Stock at markets"),
-    "centre_stock": N_("Stock at centres"),
-    "supplier_stock": N_("Stock at suppliers"),
-}
-SHARES = {"share", "fullness", "weight_fill", "volume_fill"}
-COLUMNS = {
-    "backlog": N_("Backlog"),
-    "capacity": N_("Capacity"),
-    "centre": N_("Centre"),
-    "commodity": N_("Commodity"),
-    "community": N_("Community"),
-    "cost": N_("Cost (Rp)"),
-    "day": N_("Day"),
-    "delivered": N_("Units delivered"),
-    "deliveries": N_("Deliveries"),
-    "demand": N_("Demand"),
-    "district": N_("District"),
-    "end": N_("End (hour)"),
-    "fixed_cost": N_("Fixed cost"),
-    "from": N_("From"),
-    "fullness": N_("Full"),
-    "households": N_("Households"),
-    "in_to_consumers": N_("In, to consumers"),
-    "in_to_hub": N_("In, to its hub"),
-    "item": N_("Item"),
-    "kg": N_("kg"),
-    "kg_per_day": N_("kg a day"),
-    "km": N_("km"),
-    "leg": N_("Leg"),
-    "lot_size": N_("Lot size (kg)"),
-    "market": N_("Market"),
-    "name": N_("Name"),
-    "neighbourhood": N_("Neighbourhood"),
-    "out_from_hub": N_("Out, from its hub"),
-    "out_from_producers": N_("Out, from producers"),
-    "owed_at_end": N_("Units owed at the end"),
-    "product": N_("Product"),
-    "quantity": N_("Quantity"),
-    "reorder_point": N_("Reorder point (kg)"),
-    "replenishment": N_("Replenishment"),
-    "route": N_("Route"),
-    "safety_stock": N_("Safety stock (kg)"),
-    "share": N_("Demand met"),
-    "shelter": N_("Shelter"),
-    "shoppers": N_("Shoppers"),
-    "start": N_("Start (hour)"),
-    "stock": N_("Stock"),
-    "stop": N_("Stop"),
-    "stops": N_("Stops"),
-    "supplied": N_("Supplied"),
-    "supplier": N_("Supplier"),
-    "to": N_("To"),
-    "tonnes": N_("tonnes a day"),
-    "trip": N_("Trip"),
-    "trips": N_("Trips"),
-    "type": N_("Type"),
-    "vehicle": N_("Vehicle"),
-    "volume_fill": N_("Full by volume"),
-    "weight_fill": N_("Full by weight"),
-}
+from ..topic import topic_for
+
+_LABELS = [topic_for(name).result_labels for name in NAMES]
+TABLES = {name: label for labels in _LABELS for name, label in labels.tables.items()}
+COLUMNS = {name: label for labels in _LABELS for name, label in labels.columns.items()}
+SHARES = {name for labels in _LABELS for name in labels.shares}

@@ -4,18 +4,13 @@ from typing import Any
 
 import pandas as pd
 
-from lumbung.models.core.messages import N_
-
 from ..blocks import Field, Table
 from ..i18n import _, say
 from ..scene import Scene
-from ..topic import topic_for
+from ..topic import ResultLabels, topic_for
 from ..wording import setting_lines, standing
 from .captions import credit
-from .result_labels import COLUMNS, SHARES, TABLES
 from .sheets import Book
-
-_LEGS = {"in": N_("Producers to hubs"), "out": N_("Hubs to consumers")}
 
 
 def plan_workbook(scene: Scene[Any]) -> bytes:
@@ -23,7 +18,8 @@ def plan_workbook(scene: Scene[Any]) -> bytes:
     _summary(book, scene)
     _add(book, _("Overview"), topic.handout(scene.detached()))
     for name, rows in scene.plan.tables.items():
-        _add(book, _(TABLES[name]), Table(name, "", [_field(column, rows[column]) for column in rows]))
+        fields = [_field(topic.result_labels, column, rows[column]) for column in rows]
+        _add(book, _(topic.result_labels.tables.get(name, name)), Table(name, "", fields))
     return book.close()
 
 
@@ -34,9 +30,11 @@ def table_workbook(table: Table, scene: Scene[Any]) -> bytes:
     return book.close()
 
 
-def _field(column: str, values: pd.Series) -> Field:
-    spec = ".1%" if column in SHARES else ",.2f" if values.dtype.kind == "f" else ",.0f"
-    return Field(_(COLUMNS[column]), [_(_LEGS[leg]) for leg in values] if column == "leg" else values, spec)
+def _field(labels: ResultLabels, column: str, values: pd.Series) -> Field:
+    spec = ".1%" if column in labels.shares else ",.2f" if values.dtype.kind == "f" else ",.0f"
+    words = labels.codes.get(column)
+    shown = [_(words[code]) for code in values] if words else values
+    return Field(_(labels.columns.get(column, column)), shown, spec)
 
 
 def _add(book: Book, name: str, table: Table) -> None:

@@ -6,6 +6,8 @@ from typing import Any
 
 import streamlit as st
 
+from lumbung.models import InputError
+
 from ..i18n import _, say
 from ..wording import value_text
 from .desk import Desk
@@ -16,16 +18,30 @@ from .state import bound
 MOST_INPUTS = 12
 
 
+def rules_switch(desk: Desk) -> None:
+    declared = desk.settings.control("rules")
+    choices = {choice: _(text) for choice, text in (declared.choices or {}).items()}
+    kept = bound(
+        f"{desk.topic.model.name}.rules",
+        desk.settings.rules,
+        lambda rules: desk.change({"rules": rules}),
+        "default",
+        choices,
+    )
+    st.segmented_control(
+        _(declared.label), required=True, width="stretch", label_visibility="collapsed", **kept
+    )
+
+
 def presets(desk: Desk) -> None:
     offered, model = desk.topic.presets(desk.case), desk.topic.model
-    defaults = dict(model.configure(desk.case, {}))
+    offered = {name: {"rules": desk.settings.rules, **changes} for name, changes in offered.items()}
 
     def is_on(name: str) -> bool:
-        wanted = {**defaults, **offered[name]}
-        return all(
-            set(value) == set(wanted[key]) if isinstance(value, tuple) else value == wanted[key]
-            for key, value in desk.settings
-        )
+        try:
+            return dict(model.configure(desk.case, offered[name])) == dict(desk.settings)
+        except InputError:
+            return False
 
     current = next((name for name in offered if is_on(name)), "")
     names = ({} if current else {"": _("Your own settings")}) | {name: name for name in offered}

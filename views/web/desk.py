@@ -50,7 +50,9 @@ class Desk:
         self.settings = self.opening_settings()
 
     def opening_settings(self) -> Settings:
-        return self.topic.model.configure(self.case, next(iter(self.topic.presets(self.case).values())))
+        first = next(iter(self.topic.presets(self.case).values()))
+        rules = self.topic.opening_rules if self.topic.model.is_home(self.case) else "field"
+        return self.topic.model.configure(self.case, {**first, "rules": rules})
 
     def change(self, changes: Changes, afresh: bool = False) -> None:
         """Applies the changes to the present settings or, `afresh`, to the defaults.
@@ -59,9 +61,7 @@ class Desk:
         """
         self.step, self.refused, self.notices = None, [], []
         try:
-            self.settings = self.topic.model.configure(
-                self.case, {**({} if afresh else dict(self.settings)), **changes}
-            )
+            self.settings = self.topic.model.adjust(self.case, {} if afresh else self.settings, changes)
         except InputError as error:
             self.refused = error.problems
 

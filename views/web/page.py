@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -12,20 +11,20 @@ from lumbung.models import Plan
 from lumbung.models.core.jobs import Job, solving
 
 from ..i18n import _, language, say, speaking
+from ..rules import rules_effect
 from ..scene import Scene
 from ..topic import Section, Topic
 from ..wording import data_note, standing
 from . import controls, own_data, toolbar
 from .compare import compare_tab
 from .desk import Desk
-from .leaflet import show_map
 from .link import follow_address, show_address
-from .markup import figures_html, label, legend_html, tag, write
+from .map_panel import map_panel
+from .markup import figures_html, label, tag, write
 from .render import Renderer
 from .state import bound, language_switch, visitor
 from .workers import pool, release_jobs
 
-MAP_HEIGHT = 440
 # An answer that comes sooner than this needs no word about waiting.
 PATIENCE = 0.3
 # The least time between two drawings of work in progress.
@@ -46,21 +45,25 @@ def show(topic: Topic, more_controls: Callable[[Desk], None] | None = None) -> N
     if job and not job.done and not job.latest:
         release_jobs(visitor().id, [job])
     with speaking(language(), topic.model.is_home(desk.case)):
+        effect = None
         if not desk.presenting:
             with st.sidebar:
-                _sidebar(desk, more_controls)
-        _body(desk, job)
+                effect = _sidebar(desk, more_controls)
+        _body(desk, job, effect)
 
 
-def _sidebar(desk: Desk, more_controls: Callable[[Desk], None] | None) -> None:
+def _sidebar(desk: Desk, more_controls: Callable[[Desk], None] | None) -> Any:
+    """Gives the place for the line on what the rules change, which has to wait for the plans."""
     language_switch()
+    controls.rules_switch(desk)
+    effect = st.empty()
     controls.presets(desk)
     for name in desk.topic.main_settings:
         controls.control(desk, name)
     if more_controls:
         more_controls(desk)
     with st.expander(_("More settings")):
-        rest = [name for name, _value in desk.settings if name not in desk.topic.main_settings]
+        rest = [name for name, _value in desk.settings if name not in ("rules", *desk.topic.main_settings)]
         for name in sorted(rest, key=lambda name: name in ("gap", "time_limit", "seed")):
             controls.control(desk, name)
         tiles = bound("tiles", visitor().street_tiles, partial(setattr, visitor(), "street_tiles"))
@@ -69,9 +72,10 @@ def _sidebar(desk: Desk, more_controls: Callable[[Desk], None] | None) -> None:
         )
     with st.expander(_("Use your own data")):
         own_data.uploader(desk, "sidebar")
+    return effect
 
 
-def _body(desk: Desk, job: Job | None) -> None:
+def _body(desk: Desk, job: Job | None, effect: Any) -> None:
     with st.container(
         horizontal=True, vertical_alignment="center", key="presenting" if desk.presenting else "title"
     ):
@@ -108,6 +112,8 @@ def _body(desk: Desk, job: Job | None) -> None:
         visitor().has_seen_search = True
         time.sleep(1)
     _tabs(desk, scene)
+    if effect and not improving:
+        effect.html(tag("p", rules_effect(desk.topic, scene), "quiet rules-effect"))
     release_jobs(visitor().id, [*scene.jobs, *filter(None, [job])])
     if failed := next((each for each in scene.jobs if each.error), None):
         _failure(failed)
@@ -147,21 +153,9 @@ def _failure(job: Job) -> None:
 
 
 def _figures_and_map(desk: Desk, scene: Scene[Any]) -> None:
-    topic, renderer = desk.topic, Renderer(desk, scene)
+    topic = desk.topic
     st.html(figures_html(topic.figures(scene)))
-    main, side = st.columns((4, 1))
-    with side, st.container(key="beside-map"):
-        figure = topic.map(replace(scene, ask=partial(renderer.ask, narrow=True)))
-        st.html(legend_html(figure.legend))
-        st.space("xsmall")
-        renderer.picture_buttons(figure)
-    with main:
-        on_click = desk.toggle if topic.toggles else None
-        height, font = (
-            MAP_HEIGHT + 40 * desk.presenting - 80 * (desk.step is not None),
-            16 if desk.presenting else 12,
-        )
-        show_map(figure, f"{topic.model.name}.map", height, on_click, visitor().street_tiles, font)
+    figure = map_panel(desk, scene)
     notes = (
         data_note(desk.case),
         _("Baseline: {baseline}.", baseline=_(topic.baseline)),

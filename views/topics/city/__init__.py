@@ -11,6 +11,7 @@ from ...topic import Changes, PlaceScores, Section, Step, Topic
 from ..parts import noting
 from . import sections, trade_offs
 from .map import draw
+from .results import RESULT_LABELS
 
 
 def presets(case: Case) -> dict[str, Changes]:
@@ -127,5 +128,6 @@ TOPIC = Topic(
     handout=sections.route_table,
     places=lambda scene: PlaceScores(_("Km that its goods ride"), ",.1f", sections.rides(scene.plan), False),
     story=story,
+    result_labels=RESULT_LABELS,
     toggles="closed_sites",
 )

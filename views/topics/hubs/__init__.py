@@ -13,6 +13,7 @@ from ...topic import Changes, PlaceScores, Section, Step, Topic
 from ..parts import noting
 from . import risks, sections, trade_offs
 from .map import draw
+from .results import RESULT_LABELS
 
 
 def presets(case: Case) -> dict[str, Changes]:
@@ -144,6 +145,7 @@ TOPIC = Topic(
     handout=sections.hub_table,
     places=places,
     story=story,
+    result_labels=RESULT_LABELS,
     toggles="red_zones",
     stops=lambda case: {
         "min_hubs": range(int(case["districts"]["hub_capacity"].ne(0).sum()) + 1),

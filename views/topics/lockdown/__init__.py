@@ -14,6 +14,7 @@ from ...topic import Changes, PlaceScores, Section, Step, Topic
 from ..parts import noting
 from . import risks, sections, trade_offs
 from .map import draw, safety_stocks
+from .results import RESULT_LABELS
 
 
 def presets(case: Case) -> dict[str, Changes]:
@@ -126,5 +127,6 @@ TOPIC = Topic(
         _("Waiting (unit-days)"), ",.0f", scene.plan["waiting"].set_index("community")["backlog"], False
     ),
     story=story,
+    result_labels=RESULT_LABELS,
     stops=lambda case: {"days": range(1, days_of_data(case) + 1)},
 )

@@ -11,6 +11,7 @@ from ...topic import Changes, PlaceScores, Section, Step, Topic
 from ..parts import noting
 from . import sections, trade_offs
 from .map import draw
+from .results import RESULT_LABELS
 
 
 def presets(case: Case) -> dict[str, Changes]:
@@ -121,5 +122,6 @@ TOPIC = Topic(
     handout=sections.timetable,
     places=lambda scene: PlaceScores(_("Average trip (km)"), ",.1f", analysis.trips(scene.plan)["km"], False),
     story=story,
+    result_labels=RESULT_LABELS,
     toggles="closed",
 )

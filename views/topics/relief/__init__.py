@@ -12,6 +12,7 @@ from ...topic import Changes, PlaceScores, Section, Step, Topic
 from ..parts import noting
 from . import fleet, sections, trade_offs
 from .map import draw
+from .results import RESULT_LABELS
 
 
 def presets(case: Case) -> dict[str, Changes]:
@@ -130,5 +131,6 @@ TOPIC = Topic(
         _("Demand met"), ".1%", scene.plan["service"].set_index("shelter")["share"], True
     ),
     story=story,
+    result_labels=RESULT_LABELS,
     stops=lambda case: {"days": range(1, min(days_of_data(case) or 14, 60) + 1)},
 )
