@@ -7,7 +7,7 @@ from ..core.audit import Audit
 from ..core.case import Case
 from ..core.distance import road_km
 from ..core.plan import Plan
-from .inputs import LockdownSettings
+from .inputs import LockdownSettings, daily_table
 
 UNITS = 1e-4
 
@@ -34,17 +34,21 @@ def check(case: Case, settings: LockdownSettings, plan: Plan) -> list[str]:
     audit.holds(
         "deliveries_use_links", used.isin(linked).all() and (deliveries["quantity"] >= 0).all()
     )  # Eq. 3
-    demand, received = (
-        by_day(case["demand"], "community") * settings.demand_scale,
-        by_day(deliveries, "community"),
-    )
+    if (table := daily_table(case, "demand")) is None:
+        levels = [settings.panic_level if day <= settings.panic_days else 1 for day in days]
+        demand = case["communities"][["households"]].to_numpy(float) * settings.ration * levels
+    else:
+        demand = by_day(table, "community")
+    demand, received = demand * settings.demand_scale, by_day(deliveries, "community")
     audit.at_most("guaranteed_share_is_met", settings.min_share * demand, received, UNITS)  # Eq. 4
     audit.at_most("nothing_comes_early", received.cumsum(axis=1), demand.cumsum(axis=1), UNITS)  # Eq. 5
     if settings.clear_backlog:
         audit.equal("backlog_is_cleared", received.sum(axis=1), demand.sum(axis=1), UNITS)
 
     stock, sent = by_day(plan["stock"], "centre", range(settings.days + 1)), by_day(deliveries, "centre")
-    arriving = by_day(case["replenishment"], "centre") * settings.replenishment_scale
+    table = daily_table(case, "replenishment")
+    offered = case["centres"][["replenishment"]].to_numpy(float) if table is None else by_day(table, "centre")
+    arriving = offered * settings.replenishment_scale
     audit.equal("stock_adds_up", stock[:, 1:] + sent, stock[:, :-1] + arriving, UNITS)  # Eq. 6
     audit.holds("stock_is_never_negative", stock >= 0)  # Eq. 7
     audit.at_most(

@@ -22,6 +22,12 @@ from ..core.schema import (
 from ..core.settings import Settings, detour_setting, log_steps, setting, steps
 
 MAX_SHARED_DELIVERIES = 300_000
+MAX_DAYS = 366
+# For each daily table: its column of names, the table of those places, and the stand-in column there.
+DAILY = {
+    "demand": ("community", "communities", "households"),
+    "replenishment": ("centre", "centres", "replenishment"),
+}
 
 CENTRES = Table(
     "centres",
@@ -30,6 +36,14 @@ CENTRES = Table(
         name_column("centre", "center", "pusat", "gudang"),
         *position_columns(),
         Column("capacity", N_("Storage capacity"), unit=N_("units"), aliases=("kapasitas", "storage")),
+        Column(
+            "replenishment",
+            N_("Replenishment"),
+            unit=N_("units a day"),
+            required=False,
+            maximum=1e9,
+            aliases=("pasokan", "pasokan harian", "daily supply"),
+        ),
     ),
     key=("name",),
     max_rows=50,
@@ -38,7 +52,17 @@ CENTRES = Table(
 COMMUNITIES = Table(
     "communities",
     N_("Communities"),
-    (name_column("community", "komunitas", "kelurahan", "desa"), *position_columns()),
+    (
+        name_column("community", "komunitas", "kelurahan", "desa"),
+        *position_columns(),
+        Column(
+            "households",
+            N_("Households"),
+            required=False,
+            maximum=1e8,
+            aliases=("kk", "jumlah kk", "kepala keluarga", "rumah tangga"),
+        ),
+    ),
     key=("name",),
     max_rows=2000,
     aliases=("komunitas", "kelurahan"),
@@ -59,6 +83,7 @@ DEMAND = Table(
     ),
     key=("community", "day"),
     max_rows=250_000,
+    required=False,
     aliases=("permintaan", "kebutuhan"),
 )
 REPLENISHMENT = Table(
@@ -77,6 +102,7 @@ REPLENISHMENT = Table(
     ),
     key=("centre", "day"),
     max_rows=20_000,
+    required=False,
     aliases=("pasokan",),
 )
 DISTANCES = distances_table(("centres.name",), ("communities.name",))
@@ -98,7 +124,7 @@ class LockdownSettings(Settings):
         N_("Length of the lockdown"),
         N_("At most as many days as the data has."),
         ge=1,
-        le=366,
+        le=MAX_DAYS,
         unit=N_("days"),
         stops=steps(1, 42),
     )
@@ -155,20 +181,58 @@ class LockdownSettings(Settings):
         unit=N_("units a day"),
         stops=(*steps(500, 1500, 50), 2000, 5000, None),
     )
+    ration: float = setting(
+        1.2,
+        N_("Daily ration of a household"),
+        N_("Without a table of daily demand, a community needs its households times this."),
+        ge=0,
+        le=1e6,
+        unit=N_("units a day"),
+        stops=(*steps(0.1, 2, 0.1), 2.5, 3, 4, 5, 10, 20, 60),
+    )
+    panic_days: int = setting(
+        5,
+        N_("Days of panic buying"),
+        N_("Without a table of daily demand, people buy more on this many first days."),
+        ge=0,
+        le=MAX_DAYS,
+        stops=steps(0, 14),
+    )
+    panic_level: float = setting(
+        1.55,
+        N_("Height of panic buying"),
+        N_("On the days of panic buying, the ration is multiplied by this."),
+        ge=1,
+        le=100,
+        percent=True,
+        stops=steps(1, 3, 0.05),
+    )
     detour: float = detour_setting(1)
 
 
+def daily_table(case: Case, name: str) -> pd.DataFrame | None:
+    """None where a column stands in for it. The user's own column comes before a bundled table."""
+    _, places, column = DAILY[name]
+    return None if name in case.bundled and case[places][column].notna().all() else case.get(name)
+
+
 def days_of_data(case: Case) -> int:
-    return int(min(case["demand"]["day"].max(), case["replenishment"]["day"].max()))
+    tables = (daily_table(case, name) for name in DAILY)
+    return min((int(table["day"].max()) for table in tables if table is not None), default=MAX_DAYS)
 
 
 def _case_problems(tables: Mapping[str, pd.DataFrame]) -> Iterator[Problem]:
-    for table, column, places in (
-        ("demand", "community", "communities"),
-        ("replenishment", "centre", "centres"),
-    ):
-        yield from missing_names(tables, table, column, places)
-        yield from missing_days(tables[table], table, [column])
+    for table, (column, places, stand_in) in DAILY.items():
+        if table in tables:
+            yield from missing_names(tables, table, column, places)
+            yield from missing_days(tables[table], table, [column])
+        elif blank := tables[places]["name"][tables[places][stand_in].isna()].tolist():
+            cause = Message(
+                "There is no number for {names}. Fill in this column, or add the table {table:raw}.",
+                names=blank,
+                table=table,
+            )
+            yield Problem(cause, places, column=stand_in)
 
 
 def _settings_problems(case: Case, settings: LockdownSettings) -> Iterator[Problem]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..core.case import Case
 from ..core.distance import road_km
-from .inputs import LockdownSettings
+from .inputs import DAILY, LockdownSettings, daily_table
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,16 +25,21 @@ class LockdownProblem:
     def of(cls, case: Case, settings: LockdownSettings) -> "LockdownProblem":
         centres, communities = case["centres"]["name"].tolist(), case["communities"]["name"].tolist()
 
-        def by_day(table: str, place: str, names: list[str]) -> np.ndarray:
-            wide = case[table].pivot(index=place, columns="day", values="quantity")
-            return np.asarray(wide.loc[names, list(range(1, settings.days + 1))], float)
+        def by_day(name: str, each_day: np.ndarray) -> np.ndarray:
+            column, places, stand_in = DAILY[name]
+            if (table := daily_table(case, name)) is None:
+                return np.outer(case[places][stand_in].to_numpy(float), each_day)
+            wide = table.pivot(index=column, columns="day", values="quantity")
+            return np.asarray(wide.loc[case[places]["name"], days], float)
 
+        days = np.arange(1, settings.days + 1)
+        rations = settings.ration * np.where(days <= settings.panic_days, settings.panic_level, 1)
         return cls(
             settings,
             centres,
             communities,
-            by_day("demand", "community", communities) * settings.demand_scale,
-            by_day("replenishment", "centre", centres) * settings.replenishment_scale,
+            by_day("demand", rations) * settings.demand_scale,
+            by_day("replenishment", np.ones(len(days))) * settings.replenishment_scale,
             case["centres"]["capacity"].to_numpy(float) * settings.storage_scale,
             road_km(case["centres"], case["communities"], settings.detour, case.get("distances")),
         )

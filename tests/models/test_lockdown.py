@@ -132,3 +132,13 @@ def test_baseline_by_hand():
     case = MODEL.load(tables)
     baseline = analysis.baseline(case, MODEL.configure(case, {}))
     assert (baseline["backlog"], baseline["lowest_share"], baseline["owed_at_end"]) == (6 + 4, 0.4, 0)
+
+
+def test_households_and_a_ration_stand_in_for_the_daily_tables():
+    tables = random_case(0, 1, 2)
+    centres, communities = tables["centres"].assign(replenishment=30), tables["communities"]
+    case = MODEL.load({"centres": centres, "communities": communities.assign(households=[4, 6])})
+    plan = lockdown.solve(case, days=4, min_share=1, ration=3, panic_days=2, panic_level=2)
+    assert not case.bundled
+    assert plan["daily"]["demand"].tolist() == [60, 60, 30, 30]
+    assert plan.metrics["safety_stock"] == pytest.approx(60)

@@ -13,7 +13,7 @@ from .sections import LockdownScene
 
 
 def _lengths(scene: LockdownScene, every_day: bool) -> Swept:
-    last = days_of_data(scene.case)
+    last = min(days_of_data(scene.case), max(42, scene.settings.days))
     days = {*range(last, 0, -max(1, last // 6)), 1, scene.settings.days}
     return scene.sweep(
         {"days": length} for length in sorted(days | {d for d in study.DELAY if every_day and d <= last})
