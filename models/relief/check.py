@@ -6,6 +6,7 @@ from ..core.audit import Audit
 from ..core.case import Case
 from ..core.plan import Plan
 from .inputs import ReliefSettings
+from .travel import leg_hours, round_trip_hours
 
 UNITS = 1e-4
 TRIP = ["day", "vehicle", "trip"]
@@ -52,7 +53,10 @@ def check(case: Case, settings: ReliefSettings, plan: Plan) -> list[str]:
             audit.at_most(rule, carried, fleet[limit].reindex(carried.index.get_level_values("vehicle")))
     trips = loads.drop_duplicates([*TRIP, "shelter"])
     audit.holds("a_trip_serves_one_shelter", ~trips.duplicated(TRIP))  # Eq. 10
-    shifts = trips.assign(hours=trips["shelter"].map(shelters["travel_hours"]) + settings.handling_hours)
+    travel = pd.Series(
+        round_trip_hours(leg_hours(case.tables, settings.speed_kmh, settings.detour)), shelters.index
+    )
+    shifts = trips.assign(hours=trips["shelter"].map(travel) + settings.handling_hours)
     audit.at_most("hours_hold", shifts.groupby(["day", "vehicle"])["hours"].sum(), settings.hours)  # Eq. 7
     audit.at_most("trips_are_few_enough", shifts.groupby(["day", "vehicle"]).size(), settings.max_trips)
 

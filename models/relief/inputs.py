@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any, Literal
 
+import numpy as np
 import pandas as pd
 
 from ..core.case import Case
@@ -10,8 +11,17 @@ from ..core.gaps import missing_days, missing_names
 from ..core.messages import N_, Message
 from ..core.model import Model
 from ..core.problems import Problem
-from ..core.schema import Column, Table, day_column, name_column, position_columns, quantity_column
-from ..core.settings import Settings, setting, steps
+from ..core.schema import (
+    Column,
+    Table,
+    day_column,
+    distances_table,
+    name_column,
+    position_columns,
+    quantity_column,
+)
+from ..core.settings import Settings, detour_setting, setting, steps
+from .travel import leg_hours, round_trip_hours
 
 MAX_LOADS = 400_000
 
@@ -24,6 +34,7 @@ SHELTERS = Table(
             "travel_hours",
             N_("Travel time"),
             unit=N_("hours, there and back"),
+            required=False,
             maximum=240,
             aliases=("waktu tempuh", "jam perjalanan"),
         ),
@@ -110,6 +121,16 @@ VEHICLES = Table(
     max_rows=20,
     aliases=("kendaraan", "armada", "fleet"),
 )
+DEPOT = Table(
+    "depot",
+    N_("Depot"),
+    (name_column("depot", "depo", "gudang"), *position_columns(required=False)),
+    key=("name",),
+    max_rows=1,
+    required=False,
+    aliases=("depo", "gudang"),
+)
+DISTANCES = distances_table(("depot.name", "shelters.name"), ("depot.name", "shelters.name"))
 
 
 class ReliefSettings(Settings):
@@ -173,6 +194,16 @@ class ReliefSettings(Settings):
         unit=N_("hours"),
         stops=steps(0, 3, 0.25),
     )
+    speed_kmh: float = setting(
+        30,
+        N_("Driving speed"),
+        N_("Turns distances into hours, where no travel time or driving time is given."),
+        gt=0,
+        le=200,
+        unit=N_("km/h"),
+        stops=steps(5, 80, 5),
+    )
+    detour: float = detour_setting(1.3)
 
 
 def days_of_data(case: Case) -> int | None:
@@ -181,7 +212,22 @@ def days_of_data(case: Case) -> int | None:
     return None if pd.isna(last) else int(last)
 
 
+def _travel_problems(tables: Mapping[str, pd.DataFrame]) -> Iterator[Problem]:
+    shelters, depot = tables["shelters"], tables.get("depot")
+    if depot is not None and (clashes := depot.index[depot["name"].isin(shelters["name"])].tolist()):
+        cause = Message("A shelter has this name too. Give the depot a name of its own.")
+        yield Problem(cause, "depot", clashes[0], "name")
+        return
+    for row in shelters.index[np.isnan(round_trip_hours(leg_hours(tables, 1, 1)))]:
+        cause = Message(
+            "Give this shelter a travel time. Or add a depot table, with the positions of both or the "
+            "distance between them."
+        )
+        yield Problem(cause, "shelters", row, "travel_hours")
+
+
 def _case_problems(tables: Mapping[str, pd.DataFrame]) -> Iterator[Problem]:
+    yield from _travel_problems(tables)
     demand = tables["demand"]
     yield from missing_names(tables, "demand", "shelter", "shelters")
     if not demand["quantity"].any():
@@ -221,7 +267,7 @@ def _defaults_for(case: Case) -> dict[str, Any]:
 
 MODEL = Model(
     "relief",
-    (SHELTERS, ITEMS, DEMAND, VEHICLES),
+    (SHELTERS, ITEMS, DEMAND, VEHICLES, DEPOT, DISTANCES),
     ReliefSettings,
     places="shelters",
     estimates={

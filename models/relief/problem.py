@@ -8,6 +8,7 @@ import pandas as pd
 
 from ..core.case import Case
 from .inputs import ReliefSettings
+from .travel import leg_hours, round_trip_hours
 
 # Hours that add up to the working day must not miss it by a rounding error.
 MOMENT = 1e-9
@@ -46,7 +47,8 @@ class ReliefProblem:
             demand,
             items[["weight_kg", "volume_m3"]].to_numpy(float),
             items["penalty"].to_numpy(float),
-            (shelters["travel_hours"] + settings.handling_hours).to_numpy(float),
+            np.minimum(round_trip_hours(leg_hours(case.tables, settings.speed_kmh, settings.detour)), 1e4)
+            + settings.handling_hours,
             shelters["trip_cost"].fillna(0).to_numpy(float),
             vehicles["count"].to_numpy(int),
             vehicles[["max_kg", "max_m3"]].to_numpy(float),
