@@ -36,6 +36,9 @@ class HubProblem:
             return np.asarray(table.reindex(index=commodities, columns=names).fillna(0), float)
 
         harvest = settings.production_deviation * (1 if settings.uncertainty == "study" else -1)
+        capacity = districts["hub_capacity"].to_numpy(float)
+        # Room for twice the whole harvest is no limit, and the solver refuses huge coefficients.
+        capacity = np.where(capacity <= 2 * balance["production"].sum(), capacity, np.inf)
         return cls(
             settings,
             names,
@@ -45,7 +48,7 @@ class HubProblem:
             matrix("price"),
             districts["name"].isin(settings.red_zones).to_numpy(),
             districts["hub_cost"].fillna(settings.hub_cost).to_numpy(float),
-            districts["hub_capacity"].fillna(np.inf).to_numpy(float),
+            capacity,
             road_km(districts, districts, settings.detour, case.get("distances"), both_ways=True),
         )
 
