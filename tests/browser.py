@@ -5,6 +5,7 @@ import shutil
 import socket
 import subprocess
 import sys
+import tempfile
 import time
 from contextlib import contextmanager
 from urllib.parse import urlparse
@@ -26,19 +27,26 @@ FINISHED = """() => !document.querySelector('[data-testid=stProgress]')
 
 
 @contextmanager
-def server(command=(sys.executable, "-m", "lumbung.cli"), cwd=None):
-    """Gives the address and the process."""
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
-    process = subprocess.Popen(
-        [*command, "--no-browser", "--port", str(port)], stdout=subprocess.PIPE, text=True, cwd=cwd
-    )
-    try:
-        assert "Lumbung is at" in process.stdout.readline()
-        yield f"http://127.0.0.1:{port}", process
-    finally:
-        process.terminate()
-        process.communicate(timeout=30)
+def server(command=(sys.executable, "-m", "lumbung.cli"), cwd=None, home=None, port=None, **environment):
+    """Gives the address and the process. Unless given a `home`, it starts with an empty data folder."""
+    if port is None:
+        with socket.create_server(("127.0.0.1", 0)) as probe:
+            port = probe.getsockname()[1]
+    with tempfile.TemporaryDirectory(prefix="lumbung-home-", ignore_cleanup_errors=True) as empty:
+        process = subprocess.Popen(
+            [*command, "--no-browser", "--port", str(port)],
+            stdout=subprocess.PIPE,
+            encoding="utf-8",
+            cwd=cwd,
+            env={**os.environ, "LUMBUNG_HOME": str(home or empty), **environment},
+        )
+        try:
+            announced = process.stdout.readline()
+            assert announced.startswith("Lumbung is at ")
+            yield announced.split()[3], process
+        finally:
+            process.terminate()
+            process.communicate(timeout=30)
 
 
 @contextmanager

@@ -1,4 +1,5 @@
 import os
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -12,6 +13,13 @@ def pytest_addoption(parser):
         default=os.environ.get("LUMBUNG_OUTSIDE"),
         help="folder of third-party data and public benchmarks (see docs/development.md)",
     )
+
+
+def pytest_configure(config):
+    """Before any test is collected, so that no test or child process can touch the user's own folder."""
+    home = tempfile.TemporaryDirectory(prefix="lumbung-tests-", ignore_cleanup_errors=True)
+    config.add_cleanup(home.cleanup)
+    os.environ["LUMBUNG_HOME"] = home.name
 
 
 @pytest.fixture(scope="session")

@@ -1,10 +1,13 @@
 import subprocess
 import sys
 
+import numpy as np
+import pandas as pd
 import psutil
 import pytest
 
 from lumbung.models import lockdown, markets
+from lumbung.models.core import crew
 from lumbung.models.core import pool as pooling
 from lumbung.models.core.audit import CheckFailed
 from lumbung.models.core.jobs import JobFailed, Task, solving
@@ -33,7 +36,7 @@ def test_a_killed_worker_costs_one_retry(one, tmp_path):
     assert one.submit(Task(work.die, (tmp_path / "once", 1))).result() == "survived"
     with pytest.raises(JobFailed, match="ended twice"):
         one.submit(Task(work.die, (tmp_path / "always", 9))).result()
-    assert (tmp_path / "always").read_text() == "xx"
+    assert (tmp_path / "always").read_text(encoding="utf-8") == "xx"
     with pytest.raises(JobFailed, match="no luck"):
         one.submit(Task(work.fail, ())).result()
 
@@ -75,6 +78,72 @@ def test_background_work_does_not_hold_up_an_answer(tmp_path):
         work.until(lambda: sweep[0].started)
         assert pool.submit(Task(work.pid, ())).result()
         assert not any(job.done for job in sweep)
+
+
+def test_workers_start_when_needed_and_end_when_idle(monkeypatch):
+    with Pool(9, 4) as pool:
+        assert not pool.workers
+        assert len({pool.submit(Task(work.pid, (n,))).result() for n in range(3)}) == len(pool.workers) == 1
+        process = pool.workers[0].process
+        monkeypatch.setattr(crew, "IDLE_SECONDS", 0)
+        work.until(lambda: not pool.workers)
+        assert process.poll() is not None
+
+
+def test_a_library_that_reads_standard_input_does_not_meet_the_channel(pool):
+    assert pool.submit(Task(work.standard_input, (), 20)).result() == b""
+
+
+def test_background_workers_have_a_low_priority(pool):
+    front, back = (pool.submit(Task(work.pid, (f"low: {low}",)), background=low) for low in (False, True))
+    ours, theirs = psutil.Process().nice(), psutil.Process(back.result()).nice()
+    assert psutil.Process(front.result()).nice() == ours
+    assert theirs == psutil.BELOW_NORMAL_PRIORITY_CLASS if psutil.WINDOWS else theirs == min(ours + 15, 19)
+
+
+def test_speculation_gives_way_is_promoted_and_ends_with_its_owner(tmp_path):
+    here = {"A", "B"}
+    hope, real, other = (Task(work.wait_for, (tmp_path / name,)) for name in ("hope", "real", "other"))
+    with Pool(1, 1, present=here.__contains__) as pool:
+        job = pool.submit(hope, "A", speculative=True)
+        work.until(lambda: job.started)
+        urgent = pool.submit(real, "B", background=True)
+        work.until(lambda: urgent.started)
+        assert not job.running and not job.done
+        (tmp_path / "real").touch()
+        work.until(lambda: job.running)
+
+        assert pool.submit(hope, "A") is job
+        pool.release("A", speculative=True)
+        (tmp_path / "hope").touch()
+        assert job.result() == "released"
+        assert len(pool.workers) == 1
+
+        job = pool.submit(other, "A", speculative=True)
+        work.until(lambda: job.started)
+        here.remove("A")
+        with pytest.raises(Cancelled):
+            job.result()
+
+
+def test_visitors_take_turns_and_no_answer_waits_behind_a_search(tmp_path):
+    with Pool(1, 1, extra_workers=1) as pool:
+        search = pool.submit(Task(work.wait_for, (tmp_path / "never",)), "A")
+        sweep = [pool.submit(Task(work.wait_for, (tmp_path / str(n),)), "A", True) for n in range(3)]
+        work.until(lambda: search.started and sweep[0].started)
+        chart = pool.submit(Task(work.pid, ("chart",)), "B", background=True)
+        (tmp_path / "0").touch()
+        work.until(lambda: chart.done)
+        assert pool.submit(Task(work.pid, ("answer",)), "B").result()
+        assert not search.done and not sweep[1].done
+
+
+def test_large_arguments_that_print_alike_have_different_keys():
+    first, second = np.zeros(5000), np.zeros(5000)
+    second[2500] = 1
+    for wrap in (np.asarray, pd.Series, pd.DataFrame):
+        keys = [Task(work.pid, (wrap(values),)).key for values in (first, first.copy(), second)]
+        assert keys[0] == keys[1] != keys[2]
 
 
 def test_the_cache_is_bounded(one, monkeypatch):

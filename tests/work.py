@@ -13,9 +13,9 @@ def pid(_tag=None):
 
 def die(marker, times):
     """Ends its process the first `times` times that it runs."""
-    with Path(marker).open("a") as file:
+    with Path(marker).open("a", encoding="utf-8") as file:
         file.write("x")
-    if len(Path(marker).read_text()) <= times:
+    if len(Path(marker).read_text(encoding="utf-8")) <= times:
         os._exit(1)
     return "survived"
 
@@ -26,6 +26,11 @@ def wait_for(marker, polite=True):
             stop_if_cancelled()
         time.sleep(0.01)
     return "released"
+
+
+def standard_input():
+    """What a library would find there."""
+    return os.read(0, 1)
 
 
 def fail():

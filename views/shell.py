@@ -13,14 +13,14 @@ from lumbung.views.web.workers import release_jobs
 VIEWS = Path(__file__).parent
 PAGES = VIEWS.parent / "pages"
 
-st.set_page_config("Lumbung", (VIEWS / "web" / "icon.svg").read_text(), layout="wide")
+st.set_page_config("Lumbung", (VIEWS / "web" / "icon.svg").read_text(encoding="utf-8"), layout="wide")
 st.logo(str(VIEWS / "web" / "logo.svg"), size="large")
 with speaking(visitor().language):
     home = st.Page(PAGES / "home.py", title=_("Home"), default=True)
     pages = [st.Page(PAGES / f"{name}.py", title=_(topic_for(name).name), url_path=name) for name in NAMES]
     page = st.navigation([home, *pages], position="top")
     words = f":root {{ --choose-files: '{_('Choose files')}'; --menu: '{_('Pages and settings')}'; }}"
-    st.html(f"<style>{(VIEWS / 'web' / 'style.css').read_text()}{words}</style>")
+    st.html(f"<style>{(VIEWS / 'web' / 'style.css').read_text(encoding='utf-8')}{words}</style>")
     if page.url_path == home.url_path:
         release_jobs(visitor().id)
     page.run()

@@ -1,11 +1,17 @@
 """A piece of work for the pool, and the key under which its result is remembered."""
 
+import hashlib
 import threading
-from collections.abc import Callable, Hashable, Mapping
-from dataclasses import dataclass, field
+import time
+from collections.abc import Callable, Hashable, Mapping, Set
+from dataclasses import dataclass, field, fields, is_dataclass
+from functools import cached_property
 from typing import Any
 
-from .case import Case
+import numpy as np
+import pandas as pd
+
+from .case import Case, fingerprint_of
 from .model import Model
 from .plan import Plan
 from .settings import Settings
@@ -25,7 +31,7 @@ class Task:
     # Gives a result in place of the one that the deadline cut off, from the latest plan reported.
     when_late: Callable[[Plan | None], Any] | None = None
 
-    @property
+    @cached_property
     def key(self) -> Hashable:
         return self.function.__module__, self.function.__qualname__, _key(self.arguments)
 
@@ -42,7 +48,10 @@ def solving(model: Model[Any], case: Case, settings: Settings) -> Task:
 
 @dataclass(eq=False)
 class Job:
-    """While it runs, `gap` and `latest` show how it is getting on."""
+    """A task that the pool was asked for. While it runs, `gap` and `latest` show how it is getting on.
+
+    `owners` wait for it, and `speculators` may want it later.
+    """
 
     task: Task
     owners: set[str] = field(default_factory=set)
@@ -53,6 +62,13 @@ class Job:
     latest: Plan | None = None
     value: Any = None
     error: Exception | None = None
+    speculators: set[str] = field(default_factory=set)
+    background: bool = True
+    running: bool = False
+    # It is to stop for more urgent work, and go back to the queue.
+    giving_way: bool = False
+    losses: int = 0
+    asked_at: float = field(default_factory=time.monotonic)
 
     @property
     def done(self) -> bool:
@@ -67,10 +83,26 @@ class Job:
 
 
 def _key(value: Any) -> Hashable:
-    if isinstance(value, Case | Plan):
-        return value.fingerprint
-    if isinstance(value, Settings):
-        return value.model_dump_json()
-    if isinstance(value, Mapping):
-        return tuple((name, _key(item)) for name, item in value.items())
-    return tuple(map(_key, value)) if isinstance(value, tuple | list) else repr(value)
+    """The same for equal values in any process. A `repr` would shorten a table, and reorder a set."""
+    match value:
+        case Case() | Plan():
+            return value.fingerprint
+        case Settings():
+            return value.model_dump_json()
+        case Mapping():
+            return tuple((name, _key(item)) for name, item in value.items())
+        case tuple() | list():
+            return tuple(map(_key, value))
+        case Set():
+            return tuple(sorted(map(_key, value), key=repr))
+        case pd.DataFrame() | pd.Series():
+            return fingerprint_of({"": pd.DataFrame(value)}, _key(value.index.to_numpy()))
+        case np.ndarray() if value.dtype.hasobject:
+            return _key(value.tolist())
+        case np.ndarray():
+            return value.dtype.str, value.shape, hashlib.sha256(value.tobytes()).hexdigest()
+    if is_dataclass(value) and not isinstance(value, type | Model):
+        return type(value).__qualname__, _key([getattr(value, each.name) for each in fields(value)])
+    if callable(value) and not hasattr(value, "__self__") and hasattr(value, "__qualname__"):
+        return value.__module__, value.__qualname__
+    return repr(value)

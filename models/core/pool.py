@@ -1,133 +1,129 @@
-"""Warm worker processes, with a bounded cache, cancelling, deadlines and one retry.
+"""Runs jobs on worker processes: by priority, fairly between owners, and never the same job twice."""
 
-Workers are plain subprocesses, so they never import the caller's main script.
-"""
-
-import logging
-import os
 import pickle
-import queue
-import subprocess
-import sys
 import threading
 import time
 from collections import OrderedDict
-from collections.abc import Collection, Hashable, Sequence
-from contextlib import suppress
-from functools import partial
-from typing import Any
+from collections.abc import Callable, Collection, Hashable, Sequence
+from itertools import count
+from typing import Any, Protocol
 
-from . import worker
+from .crew import CANCEL_SECONDS, Crew, TooLate, Worker, WorkerLost
 from .jobs import Job, JobFailed, Task
+from .plan import Plan
 from .watch import Cancelled
+
+__all__ = ["CANCEL_SECONDS", "Archive", "Pool", "Worker", "WorkerLost"]
 
 CACHE_BYTES = 40 * 2**20
 CACHE_ENTRIES = 600
-# A cancelled job that has not stopped after this long has its worker ended.
-CANCEL_SECONDS = 2.0
-WARM_UP_PAUSE = 3.0
-
-_log = logging.getLogger(__name__)
-
-
-class WorkerLost(Exception):
-    pass
+# A busy worker is often free again sooner than another could start, so a job waits this long for one.
+WARM_UP_PAUSE = 0.2
+# An answer that has run for this long is a search, which other answers do not queue behind.
+LONG_SECONDS = 1.0
+# An owner who is away for less than this, as during a refresh, keeps their jobs but for speculative ones.
+AWAY_SECONDS = 5.0
 
 
-class Worker:
-    def __init__(self, niceness: int, warm: Sequence[str]) -> None:
-        environment = {
-            **os.environ,
-            "PYTHONPATH": os.pathsep.join(filter(None, sys.path)),
-            "OPENBLAS_NUM_THREADS": "1",
-        }
-        command = [sys.executable, "-P", "-m", worker.__name__, str(niceness), *warm]
-        self.process = subprocess.Popen(
-            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment
-        )
-        self._replies: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
-        self.ready = threading.Event()
-        threading.Thread(target=self._listen, daemon=True).start()
+class Archive(Protocol):
+    """Results that outlast the pool."""
 
-    def send(self, kind: str, payload: Any = None) -> None:
-        assert self.process.stdin
-        try:
-            worker.send(self.process.stdin, kind, payload)
-        except (OSError, ValueError) as error:
-            raise WorkerLost from error
+    def get(self, key: Hashable) -> tuple[Any, int] | None:
+        """The result and its size in bytes."""
 
-    def receive(self, seconds: float) -> tuple[str, Any]:
-        try:
-            return self._replies.get(timeout=seconds)
-        except queue.Empty:
-            return "nothing", None
-
-    def stop(self) -> None:
-        self.process.kill()
-        self.process.wait()
-        with suppress(OSError):
-            assert self.process.stdin
-            self.process.stdin.close()
-
-    def _listen(self) -> None:
-        assert self.process.stdout
-        with self.process.stdout as replies, suppress(EOFError, OSError, pickle.UnpicklingError):
-            while True:
-                self._replies.put(pickle.load(replies))
-                self.ready.set()
-        self._replies.put(("lost", None))
-        self.ready.set()
+    def put(self, key: Hashable, value: Any) -> None: ...
 
 
 class Pool:
-    """Background jobs have their own workers, at a low priority, so they never hold up the others.
+    """Workers start as they are needed, and end when they have long been idle.
 
-    Equal tasks share one job. A job is cancelled when its last owner lets go of it.
+    There are three priorities. Answers have `workers` to themselves, and up to `extra_workers` more
+    while long ones hold those. Background jobs have their own workers, at a low priority. Speculative
+    jobs use these when there is room, and go back to the queue when there no longer is.
+
+    Equal tasks share one job. A job is cancelled when its last owner lets go of it, or is no longer
+    `present`. With `standby`, one worker is kept ready for the next answer.
     """
 
-    def __init__(self, workers: int, background_workers: int = 0, warm: Sequence[str] = ()) -> None:
-        self._warm, self._closed = warm, False
-        self._changed = threading.Condition()
+    def __init__(
+        self,
+        workers: int,
+        background_workers: int = 0,
+        warm: Sequence[str] = (),
+        *,
+        extra_workers: int = 0,
+        standby: bool = False,
+        archive: Archive | None = None,
+        present: Callable[[str], bool] = lambda _owner: True,
+    ) -> None:
+        self._most, self._most_background, self._extra = workers, background_workers, extra_workers
+        self._standby, self._archive, self._present = standby, archive, present
+        self._closed = False
+        self._lock, self._changed = threading.RLock(), threading.Event()
+        self._front, self._back = (Crew(niceness, warm, self._changed.set) for niceness in (0, 15))
         self._open: dict[Hashable, Job] = {}
-        self._waiting: dict[bool, list[Job]] = {False: [], True: []}
         self._cache: OrderedDict[Hashable, tuple[Job, int]] = OrderedDict()
-        self.workers: dict[int, Worker] = {}
-        lanes = [False, *[True] * background_workers, *[False] * (workers - 1)]
-        threading.Thread(target=self._start, args=(lanes,), daemon=True).start()
+        self._turns, self._last_turn = count(1), dict[str, int]()
+        self._away_since: dict[str, float] = {}
+        threading.Thread(target=self._manage, daemon=True).start()
 
-    def submit(self, task: Task, owner: str = "", background: bool = False) -> Job:
+    @property
+    def workers(self) -> dict[int, Worker]:
+        return dict(enumerate([*self._front.workers, *self._back.workers]))
+
+    def submit(self, task: Task, owner: str = "", background: bool = False, speculative: bool = False) -> Job:
+        """Asking again at a higher priority promotes the job, which carries on if it has started."""
         key = task.key
-        with self._changed:
+        known = key in self._cache or key in self._open
+        archived = self._archive.get(key) if self._archive and not known else None
+        with self._lock:
             if key in self._cache:
                 self._cache.move_to_end(key)
                 return self._cache[key][0]
             if (job := self._open.get(key)) is None:
                 job = self._open[key] = Job(task)
-                self._waiting[background].append(job)
-            elif not background and job in self._waiting[True]:
-                self._waiting[True].remove(job)
-                self._waiting[False].append(job)
-            job.owners.add(owner)
-            self._changed.notify_all()
+                if archived:
+                    job.value, size = archived
+                    self._finish(job, size)
+                    return job
+            if speculative:
+                job.speculators.add(owner)
+            else:
+                job.background = background and (job.background or not job.owners)
+                job.giving_way &= bool(job.owners)
+                job.owners.add(owner)
+            self._changed.set()
             return job
 
-    def release(self, owner: str, keep: Collection[Job] = ()) -> None:
-        with self._changed:
+    def release(self, owner: str, keep: Collection[Job] = (), speculative: bool = False) -> None:
+        """Lets go of the owner's real jobs or, with `speculative`, of their speculative ones."""
+        with self._lock:
             for key, job in list(self._open.items()):
-                if owner in job.owners and job not in keep:
-                    job.owners.remove(owner)
-                    if not job.owners:
+                asked = job.speculators if speculative else job.owners
+                if owner in asked and job not in keep:
+                    asked.remove(owner)
+                    if not job.owners and not job.speculators:
                         job.cancelled = True
                         del self._open[key]
+                        if not job.running:
+                            job.error = Cancelled()
+                            self._finish(job)
+                    self._changed.set()
 
     def owners(self) -> set[str]:
-        with self._changed:
-            return {owner for job in self._open.values() for owner in job.owners}
+        with self._lock:
+            return {owner for job in self._open.values() for owner in job.owners | job.speculators}
+
+    def forget(self, job: Job) -> None:
+        """So that work which failed or timed out is done afresh when next asked for."""
+        with self._lock:
+            for key in [key for key, (cached, _) in self._cache.items() if cached is job]:
+                del self._cache[key]
 
     def close(self) -> None:
-        with self._changed:
+        with self._lock:
             self._closed = True
-            self._changed.notify_all()
+            self._changed.set()
             for each in self.workers.values():
                 each.stop()
 
@@ -137,103 +133,110 @@ class Pool:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def _start(self, lanes: list[bool]) -> None:
-        """One after another and, unless work waits, with pauses, so that the first answer has the machine."""
-        for slot, background in enumerate(lanes):
-            with self._changed:
-                busy = partial(self._has_work, background)
-                self._changed.wait_for(busy, WARM_UP_PAUSE / slot if slot else 0)
-            with suppress(WorkerLost):
-                self._replace(slot, background).ready.wait()
-                threading.Thread(target=self._serve, args=(slot, background), daemon=True).start()
-
-    def _has_work(self, background: bool) -> bool:
-        return bool(self._waiting[background]) or self._closed
-
-    def _replace(self, slot: int, background: bool) -> Worker:
-        with self._changed:
-            if self._closed:
-                raise WorkerLost
-            if slot in self.workers:
-                self.workers[slot].stop()
-            self.workers[slot] = Worker(15 if background else 0, self._warm)
-            return self.workers[slot]
-
-    def _serve(self, slot: int, background: bool) -> None:
-        waiting = self._waiting[background]
+    def _manage(self) -> None:
         while True:
-            with self._changed:
-                self._changed.wait_for(partial(self._has_work, background))
+            with self._lock:
                 if self._closed:
                     return
-                job = waiting.pop(0)
-            size = 0
-            try:
-                job.value, size = self._attempt(job, slot, background)
-            except Exception as error:
-                job.error = error
-            self._finish(job, size)
+                self._changed.clear()
+                self._release_absent()
+                self._arrange()
+            self._changed.wait(0.1 if self._open else 2.0)
 
-    def _attempt(self, job: Job, slot: int, background: bool) -> tuple[Any, int]:
-        for _ in range(2):
-            if job.cancelled:
-                raise Cancelled
-            if self.workers[slot].process.poll() is not None:
-                self._replace(slot, background)
-            try:
-                return self._run(job, self.workers[slot])
-            except WorkerLost:
-                self.workers[slot].stop()
-        raise JobFailed("The worker process ended twice while doing this.")
+    def _release_absent(self) -> None:
+        now, owners = time.monotonic(), self.owners()
+        self._last_turn = {owner: turn for owner, turn in self._last_turn.items() if owner in owners}
+        self._away_since = {
+            owner: self._away_since.get(owner, now) for owner in owners if not self._present(owner)
+        }
+        for owner, since in self._away_since.items():
+            self.release(owner, speculative=True)
+            if now >= since + AWAY_SECONDS:
+                self.release(owner)
 
-    def _run(self, job: Job, by: Worker) -> tuple[Any, int]:
-        task, told = job.task, False
-        by.ready.wait()
-        by.send("run", pickle.dumps((task.function, task.arguments)))
-        job.started, deadline = True, time.monotonic() + task.deadline
-        while time.monotonic() < deadline:
-            if job.cancelled and not told:
-                by.send("cancel")
-                told, deadline = True, min(deadline, time.monotonic() + CANCEL_SECONDS)
-            match by.receive(0.05):
-                case "done", payload:
-                    return pickle.loads(payload), len(payload)
-                case "gap", gap:
-                    job.gap = gap
-                case "plan", plan:
-                    job.latest = plan
-                case "cancelled", _:
-                    raise Cancelled
-                case "failed", (summary, trace):
-                    _log.info("A job failed:\n%s", trace)
-                    raise JobFailed(summary)
-                case "lost", _:
-                    raise WorkerLost
-        by.stop()
-        if job.cancelled:
-            raise Cancelled
-        if task.when_late is None:
-            raise JobFailed("It took too long and was stopped.")
-        return task.when_late(job.latest), 0
+    def _arrange(self) -> None:
+        now, jobs = time.monotonic(), list(self._open.values())
+        answers = [job for job in jobs if job.owners and not (job.background and self._most_background)]
+        background = [job for job in jobs if job.owners and job not in answers]
+        # An answer counts twice, since the page that draws it needs a core too.
+        room = max(0, self._most_background - len(background) - 2 * len(answers))
+        hopes = sorted((job for job in jobs if not job.owners), key=self._place_in_queue)
+        for each in (*self._front.busy, *self._back.busy):
+            if (job := each.job) in hopes:
+                job.giving_way = job not in hopes[:room]
+            elif job in answers:
+                # A promoted job would starve at its worker's low priority, so it starts again in front.
+                job.giving_way = each in self._back.workers and bool(self._front.busy)
+        long = sum(now > each.since + LONG_SECONDS for each in self._front.busy)
+        spare = self._standby and long == len(self._front.busy)
+        self._staff(self._front, answers, self._most + min(long, self._extra), spare)
+        self._staff(self._back, [*background, *hopes[:room]], self._most_background)
 
-    def _finish(self, job: Job, size: int) -> None:
+    def _place_in_queue(self, job: Job) -> tuple[bool, int]:
+        """Owners take turns, so that one's long sweep does not hold up another's."""
+        return not job.running, min(self._last_turn.get(owner, 0) for owner in job.owners or job.speculators)
+
+    def _staff(self, crew: Crew, jobs: list[Job], most: int, spare: bool = False) -> None:
+        waiting = [job for job in jobs if not job.running]
+        crew.bury()
+        for worker in crew.free[: len(waiting)]:
+            waiting.remove(job := min(waiting, key=self._place_in_queue))
+            self._last_turn |= dict.fromkeys(job.owners or job.speculators, next(self._turns))
+            worker.job, worker.since, job.running, job.giving_way = job, time.monotonic(), True, False
+            threading.Thread(target=self._run, args=(job, worker, crew), daemon=True).start()
+            spare = False
+        due = sum(not crew.workers or time.monotonic() > job.asked_at + WARM_UP_PAUSE for job in waiting)
+        try:
+            crew.resize(min(most, len(crew.busy) + max(due, spare)))
+        except OSError as error:
+            for job in () if crew.workers else waiting:
+                job.error = JobFailed(f"No worker process could be started: {error}")
+                self._finish(job)
+
+    def _run(self, job: Job, worker: Worker, crew: Crew) -> None:
+        size, again, lost = 0, False, False
+        try:
+            payload = worker.run(job)
+            job.value, size = pickle.loads(payload), len(payload)
+        except Cancelled:
+            again = True
+        except WorkerLost:
+            job.losses += 1
+            lost, again = True, job.losses < 2
+            job.error = None if again else JobFailed("The worker process ended twice while doing this.")
+        except TooLate:
+            if job.task.when_late:
+                job.value = job.task.when_late(job.latest)
+            else:
+                job.error = JobFailed("It took too long and was stopped.")
+        except Exception as error:
+            job.error = error
+        with self._lock:
+            if lost or worker.process.poll() is not None:
+                crew.dismiss(worker)
+            worker.job, worker.since, job.running = None, time.monotonic(), False
+            self._changed.set()
+            if again and not job.cancelled:
+                return
+            job.error = Cancelled() if again else job.error
+            whole = size > 0 and not (isinstance(job.value, Plan) and job.value.status == "timeout")
+            # What went wrong at a low priority, unasked, must not stand in for a real attempt.
+            key = self._finish(job, size, remember=whole or bool(job.owners))
+        if self._archive and whole:
+            self._archive.put(key, job.value)
+
+    def _finish(self, job: Job, size: int = 0, remember: bool = True) -> Hashable:
         key = job.task.key
-        with self._changed:
-            if self._open.get(key) is job:
-                del self._open[key]
-            # A result that is remembered need not hold on to its case.
-            job.task, job.latest = Task(job.task.function, ()), None
-            if not isinstance(job.error, Cancelled):
-                self._cache[key] = job, size
-                while len(self._cache) > 1 and (
-                    len(self._cache) > CACHE_ENTRIES
-                    or sum(size for _, size in self._cache.values()) > CACHE_BYTES
-                ):
-                    self._cache.popitem(last=False)
-            job.finished.set()
-
-    def forget(self, job: Job) -> None:
-        """So that work which failed or timed out is done afresh when next asked for."""
-        with self._changed:
-            for key in [key for key, (cached, _) in self._cache.items() if cached is job]:
-                del self._cache[key]
+        if self._open.get(key) is job:
+            del self._open[key]
+        # A result that is remembered need not hold on to its case.
+        job.task, job.latest = Task(job.task.function, ()), None
+        if remember and not isinstance(job.error, Cancelled):
+            self._cache[key] = job, size
+            while len(self._cache) > 1 and (
+                len(self._cache) > CACHE_ENTRIES
+                or sum(size for _, size in self._cache.values()) > CACHE_BYTES
+            ):
+                self._cache.popitem(last=False)
+        job.finished.set()
+        return key

@@ -8,6 +8,7 @@ import sys
 import threading
 import time
 import traceback
+from contextlib import suppress
 from importlib import import_module
 from typing import IO, Any
 
@@ -23,26 +24,40 @@ def send(stream: IO[bytes], *message: Any) -> None:
 def main() -> None:
     collect_less_often()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    # Replies get the real standard output to themselves, so that no library's printing can garble them.
-    replies = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)
-    niceness, *warm = sys.argv[1:]
-    if hasattr(os, "nice"):
-        os.nice(int(niceness))
+    requests, replies = _take_channel()
     jobs: queue.SimpleQueue[tuple[bytes, threading.Event]] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(jobs,), daemon=True).start()
-    for module in warm:
-        import_module(module)
+    threading.Thread(target=_listen, args=(requests, jobs), daemon=True).start()
+    # The first module brings the libraries that all share. The others are imported while no job waits.
+    warm = sys.argv[1:]
+    if warm:
+        import_module(warm.pop(0))
     send(replies, "ready", None)
     while True:
-        send(replies, *_run(*jobs.get(), replies))
+        with suppress(queue.Empty):
+            send(replies, *_run(*jobs.get(timeout=0.5 if warm else None), replies))
+            continue
+        import_module(warm.pop(0))
 
 
-def _listen(jobs: "queue.SimpleQueue[tuple[bytes, threading.Event]]") -> None:
+def _take_channel() -> tuple[IO[bytes], IO[bytes]]:
+    """Moves both pipes off the standard descriptors, out of every library's reach.
+
+    Printing would garble the replies. And on Windows a library that looks at standard input as it
+    loads, as OpenBLAS does, waits for ever behind the thread that is reading requests from it.
+    """
+    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    nothing = os.open(os.devnull, os.O_RDONLY)
+    os.dup2(nothing, 0)
+    os.close(nothing)
+    os.dup2(2, 1)
+    return requests, replies
+
+
+def _listen(requests: IO[bytes], jobs: "queue.SimpleQueue[tuple[bytes, threading.Event]]") -> None:
     cancelled = threading.Event()
     try:
         while True:
-            kind, payload = pickle.load(sys.stdin.buffer)
+            kind, payload = pickle.load(requests)
             if kind == "run":
                 jobs.put((payload, cancelled := threading.Event()))
             else:

@@ -28,19 +28,25 @@ def pool() -> Pool:
 @cache
 def _pool() -> Pool:
     cores = min(os.cpu_count() or 1, 8)
-    return Pool(cores + 1, min(cores, 4), warm=[f"lumbung.models.{name}.plan" for name in NAMES])
+    return Pool(
+        cores + 1,
+        min(cores, 4),
+        [f"lumbung.models.{name}.plan" for name in NAMES],
+        extra_workers=6,
+        standby=True,
+        present=_is_present,
+    )
+
+
+def _is_present(owner: str) -> bool:
+    if not owner.startswith(VISITOR) or not runtime.exists():
+        return True
+    return runtime.get_instance().is_active_session(owner.removeprefix(VISITOR))
 
 
 def release_jobs(owner: str, keep: Collection[Job] = ()) -> None:
-    """Cancels what this visitor no longer looks at, and what visitors who have left asked for."""
+    """Cancels what this visitor no longer looks at."""
     pool().release(owner, keep)
-    for other in pool().owners() - {owner}:
-        if (
-            other.startswith(VISITOR)
-            and runtime.exists()
-            and not runtime.get_instance().is_active_session(other.removeprefix(VISITOR))
-        ):
-            pool().release(other)
 
 
 def _import_ahead() -> None:
