@@ -5,11 +5,15 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any, Literal, NamedTuple
 
+import shapely
+
 from .i18n import _, say
 from .theme import BLUES, INK, SHARE_COLOURS, SHARE_EDGES
 
 Geometry = Mapping[str, Any]
 Position = tuple[float, float]
+# West, south, east and north.
+Frame = tuple[float, float, float, float]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,6 +39,7 @@ class Line(Shape):
     width: float = 1.5
     arrow: bool = False
     faint: bool = False
+    dashed: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,21 +59,56 @@ class Dot(Shape):
 class Key(NamedTuple):
     """A line of the legend. The form "title" heads a group."""
 
-    form: Literal["title", "area", "red_zone", "line", "disc", "ring", "square", "cross"]
+    form: Literal["title", "area", "red_zone", "line", "dashed", "disc", "ring", "square", "cross"]
     label: str
     colour: str = INK
 
 
+class PlaceName(NamedTuple):
+    """A name in the surroundings. It goes on the first of `spots` that is in view, free and roomy enough.
+
+    A spot is a longitude, a latitude and the distance from there to the place's edge, in degrees.
+    """
+
+    text: str
+    level: Literal["province", "district", "subdistrict"]
+    spots: Sequence[tuple[float, float, float]]
+
+
+class Locator(NamedTuple):
+    """A small map of where the large one is: the `land` within `window`, with `home` picked out."""
+
+    window: Frame
+    land: shapely.Geometry
+    home: shapely.Geometry
+    name: str
+
+
+@dataclass(frozen=True, eq=False)
+class Surroundings:
+    """What lies around and under a map's data, as far out as `extent`. Whatever is not land is sea."""
+
+    extent: Frame
+    land: shapely.Geometry
+    abroad: shapely.Geometry
+    district_borders: shapely.Geometry
+    province_borders: shapely.Geometry
+    names: Sequence[PlaceName]
+    locator: Locator | None
+
+
 @dataclass(frozen=True)
 class Map:
-    """`frame` is (west, south, east, north); the view is kept for as long as it stays the same.
+    """`frame` is what must be in view, and `background` is the region that the map is about.
 
-    A `diagram` is not geography, and has no scale.
+    A `diagram` is not geography, and has no scale. `roads` and `rivers` are paths drawn quietly under the
+    lines and dots. Geometries and those two are sent to a browser once, provided that they stay the very
+    same objects. `finishing.finished` fills in `surroundings`.
     """
 
     key: str
     title: str
-    frame: tuple[float, float, float, float]
+    frame: Frame
     background: Sequence[Geometry] = ()
     areas: Sequence[Area] = ()
     lines: Sequence[Line] = ()
@@ -76,6 +116,19 @@ class Map:
     legend: Sequence[Key] = ()
     credit: str = ""
     diagram: bool = False
+    roads: Sequence[Sequence[Position]] = ()
+    rivers: Sequence[Sequence[Position]] = ()
+    surroundings: Surroundings | None = None
+
+
+class Same(tuple[Any, ...]):
+    """A cache key for geometries: equal when it holds the very same objects, which is quick to tell."""
+
+    def __hash__(self) -> int:
+        return hash(tuple(map(id, self)))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Same) and list(map(id, self)) == list(map(id, other))
 
 
 def radius_for(value: float, largest: float, most: float = 17, least: float = 4) -> float:

@@ -16,6 +16,21 @@ TEAL, BLUE, ORANGE, GREEN, PURPLE, SKY, GREY = (
 )
 RED = "#c5221f"
 
+# What lies under a map's data. All of it is paler and greyer than any colour that carries a value.
+GROUND = {
+    "sea": "#e0eaf1",
+    "abroad": "#ecebe8",
+    "land": "#f3f1ec",
+    "coast": "#c3cdd3",
+    "district": "#d8d4cb",
+    "province": "#b7b2a7",
+    "region": "#fdfdfb",
+    "rim": "#8d989e",
+    "road": "#b3a996",
+    "river": "#8fb8d6",
+    "name": "#7a7a74",
+}
+
 SERIES = (BLUE, ORANGE, GREEN, PURPLE, SKY, "#8c6d31", "#cc79a7", "#44525c", "#b5bd00", TEAL)
 PALE_SERIES = (
     "#8fc1e3",
