@@ -42,7 +42,7 @@ def test_released_workbooks_open_whole(name):
         (lambda text: text[:500], "damaged"),
         (lambda _: "[]", "damaged"),
         (lambda text: text.replace('"rows"', '"rose"'), "damaged"),
-        (lambda text: text.replace('"format": 1', '"format": 2'), "newer version"),
+        (lambda text: text.replace('"format": 1', '"format": 3'), "newer version"),
         (lambda text: text.replace('"days": 7', '"days": 0'), "setting days"),
     ],
 )

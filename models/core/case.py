@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -22,7 +22,8 @@ class Case:
     `bundled` names the tables that were taken from the bundled case. `boundaries` is the user's
     GeoJSON FeatureCollection in WGS 84; a feature's `name` is the place that it was joined to, or None.
     `notices` tell what reading the user's files had to assume or leave out. `roads` is the road
-    network that the `distances` table was worked out on, as plain JSON values.
+    network that the `distances` table was worked out on, as plain JSON values. `region` names the
+    part of the atlas that the places came from. `answers` are the user's, to questions about their files.
     """
 
     model: str
@@ -31,6 +32,8 @@ class Case:
     boundaries: Mapping[str, Any] | None = None
     notices: tuple[Message, ...] = ()
     roads: Mapping[str, Any] | None = None
+    region: str = ""
+    answers: Mapping[str, str] = field(default_factory=dict)
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         return self.tables[name]

@@ -1,10 +1,29 @@
 """What is wrong with a user's input, and where."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from typing import Literal
 
 from .messages import Message
+
+
+@dataclass(frozen=True)
+class Question:
+    """What the user can say instead of changing a file.
+
+    `options` has a label for each answer, and `free` allows other answers too. `file` is the one asked about.
+    """
+
+    key: str
+    options: Mapping[str, str] = field(hash=False)
+    likely: str | None = None
+    free: bool = False
+    file: str = ""
+
+    @property
+    def full_key(self) -> str:
+        """The key of an answer that holds for this file alone."""
+        return f"{self.file}:{self.key}" if self.file else self.key
 
 
 @dataclass(frozen=True)
@@ -18,7 +37,8 @@ class Problem:
     value: str | None = None
     setting: str | None = None
     # What the user could answer instead of changing the file.
-    ask: Literal["table", "column", "decimal"] | None = None
+    ask: Literal["table", "column", "decimal", "choice", "file"] | None = None
+    question: Question | None = None
 
     @property
     def place(self) -> list[Message]:

@@ -4,6 +4,7 @@ import hashlib
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from math import inf
 from typing import Any
 
 import pandas as pd
@@ -19,7 +20,7 @@ from .problems import InputError
 from .settings import Settings
 
 KIND = "lumbung-scenario"
-FORMAT = 1
+FORMAT = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +43,9 @@ def save_scenario(scenario: Scenario) -> bytes:
         "settings": scenario.settings.model_dump(mode="json"),
         "tables": pack_tables(case.own_tables),
         "boundaries": case.boundaries,
+        "roads": case.roads,
+        "region": case.region,
+        "answers": dict(case.answers),
         "plan": None,
     }
     if plan and plan.found:
@@ -66,7 +70,9 @@ def open_scenario(file: str, data: bytes) -> Scenario:
             )
         model = get(content["model"])
         outlines = content["boundaries"] and read_boundaries(file, json.dumps(content["boundaries"]).encode())
-        case = model.load(Draft(boundaries=outlines).with_tables(unpack_tables(content["tables"])))
+        draft = Draft(boundaries=outlines, roads=content.get("roads"), region=str(content.get("region", "")))
+        draft = draft.answering(content.get("answers", {}))
+        case = model.load(draft.with_tables(unpack_tables(content["tables"]), settled=True))
         scenario = Scenario(case, model.configure(case, content["settings"]), name=str(content["name"]))
         if content["plan"] is None:
             return scenario
@@ -92,11 +98,15 @@ def open_scenario(file: str, data: bytes) -> Scenario:
 
 
 def pack_tables(tables: Mapping[str, pd.DataFrame]) -> dict[str, Any]:
+    """JSON has no infinity, so a pair with no road has the text "inf" for its distance."""
     kinds = {"i": "whole", "f": "number"}
     return {
         name: {
             "columns": {column: kinds.get(dtype.kind, "text") for column, dtype in table.dtypes.items()},
-            "rows": [list(row.values()) for row in rows_of(table)],
+            "rows": [
+                [str(cell) if cell in (inf, -inf) else cell for cell in row.values()]
+                for row in rows_of(table)
+            ],
         }
         for name, table in tables.items()
     }

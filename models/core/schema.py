@@ -22,6 +22,8 @@ class Column:
     refers_to: tuple[str, ...] = ()
     # Other headers that people write, in either language.
     aliases: tuple[str, ...] = ()
+    # Whether a cell may say "no road", which the case holds as infinity.
+    closable: bool = False
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,10 @@ class Table:
     required: bool = True
     # Other file or sheet names that people write.
     aliases: tuple[str, ...] = ()
+    # "table.column" that can take this table's place. Unless that has a value, this table is required.
+    stand_in: str = ""
+    # The columns that a row's `basis` speaks of.
+    basis_of: tuple[str, ...] = ()
 
 
 def name_column(*aliases: str) -> Column:
@@ -62,7 +68,7 @@ def distances_table(origins: tuple[str, ...], destinations: tuple[str, ...], *mo
     columns = (
         Column("from", N_("From"), "text", refers_to=origins, aliases=("dari", "asal", "origin")),
         Column("to", N_("To"), "text", refers_to=destinations, aliases=("ke", "tujuan", "destination")),
-        Column("km", N_("Road distance"), unit=N_("km"), aliases=("jarak", "distance")),
+        Column("km", N_("Road distance"), unit=N_("km"), aliases=("jarak", "distance"), closable=True),
         Column(
             "hours", N_("Driving time"), unit=N_("hours"), required=False, aliases=("waktu tempuh", "jam")
         ),

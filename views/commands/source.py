@@ -60,7 +60,7 @@ def scenario_of(
     from dataclasses import replace
 
     from lumbung import models
-    from lumbung.models.core.intake import Draft, draft_of
+    from lumbung.models.core.intake import draft_from, draft_of
     from lumbung.models.core.intake.draft import read_file
     from lumbung.models.core.scenario import Scenario, open_scenario
 
@@ -74,7 +74,7 @@ def scenario_of(
         for place, header in pairs("--column", columns).items():
             table, _, column = place.partition(".")
             picked.setdefault(table, {})[column] = header
-        draft = draft_of(chosen, data, Draft(boundaries=case.boundaries).with_tables(case.own_tables))
+        draft = draft_of(chosen, data, draft_from(case))
         case = chosen.load(
             replace(
                 draft,

@@ -1,6 +1,7 @@
 """A case as a workbook to change and hand back in: a guide, then one sheet for each table."""
 
 from collections.abc import Iterator
+from math import inf
 from typing import Any
 
 from lumbung import models
@@ -19,6 +20,7 @@ def template(case: Case) -> bytes:
         rows, about = case.get(table.name), {column.name: _about(column) for column in table.columns}
         headers = list(about if rows is None else rows)
         columns: list[list[Any]] = [[] if rows is None else rows[header].tolist() for header in headers]
+        columns = [[_("no road") if cell == inf else cell for cell in cells] for cells in columns]
         book.table(table.name, headers, columns, notes=[about.get(header, "") for header in headers])
     return book.close()
 
@@ -29,6 +31,8 @@ def rule_for(column: Column) -> str:
         rules.append(_("a whole number"))
     if column.positive:
         rules.append(_("above {x}", x=0))
+    if column.closable:
+        rules.append(_("or the words “no road”"))
     if column.refers_to:
         rules.append(
             _("a name from {tables}", tables=" / ".join(source.split(".")[0] for source in column.refers_to))

@@ -1,13 +1,13 @@
 """One visitor's work on one model. It outlives changes of page and language."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pandas as pd
 
 from lumbung.models import Case, InputError, Plan
-from lumbung.models.core.intake import Draft, Upload, add_uploads
+from lumbung.models.core.intake import Draft, Upload, add_uploads, draft_from, tables_of
 from lumbung.models.core.messages import Message
 from lumbung.models.core.problems import Problem
 from lumbung.models.core.scenario import Scenario, open_scenario
@@ -104,14 +104,19 @@ class Desk:
         ]
         self.use(draft)
 
-    def edit(self, table: str, rows: pd.DataFrame) -> None:
-        draft = self.draft
+    def rows(self, table: str) -> pd.DataFrame | None:
+        """The table in its schema's columns and units, as far as the draft can be read."""
+        return tables_of(self.topic.model, self.draft).get(table) if self.problems else self.case.get(table)
+
+    def edit(self, table: str, rows: pd.DataFrame, **more: pd.DataFrame) -> None:
+        """Takes tables like those that `rows` gives."""
+        draft = self.draft.with_tables({table: rows, **more}, settled=True)
         tables = {
             name: each
-            for name, each in {**draft.tables, table: rows}.items()
+            for name, each in draft.tables.items()
             if len(each) or self.topic.model.table(name).required
         }
-        self.use(Draft(tables, draft.boundaries, draft.columns, draft.decimal))
+        self.use(replace(draft, tables=tables, notices=(), problems=()))
 
     def reset_data(self) -> None:
         self.unplaced = []
@@ -132,9 +137,17 @@ class Desk:
             self.refused = [Problem(cause)]
 
     def restore(self, scenario: Scenario) -> None:
-        self.draft = Draft(boundaries=scenario.case.boundaries).with_tables(scenario.case.own_tables)
+        self.draft = draft_from(scenario.case)
         self.case, self.settings, self.opened = scenario.case, scenario.settings, scenario
         self.problems, self.refused, self.notices, self.step = [], [], list(scenario.case.notices), None
+
+    def resume(self, draft: Draft) -> None:
+        """After `restore`: takes up the draft that was being worked on, and leaves the case as it is."""
+        self.draft = draft
+        try:
+            self.topic.model.load(draft)
+        except InputError as error:
+            self.problems = error.problems
 
     def unpin(self, name: str) -> None:
         self.pins.pop(name, None)

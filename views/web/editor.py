@@ -1,6 +1,7 @@
 """Editing an input table in the page."""
 
 from dataclasses import dataclass
+from math import inf
 from typing import Any
 from uuid import uuid4
 
@@ -8,6 +9,7 @@ import pandas as pd
 import streamlit as st
 
 from lumbung.models.core.intake.cells import as_text
+from lumbung.models.core.schema import Table
 
 from ..i18n import _, language
 from .desk import Desk
@@ -15,6 +17,7 @@ from .markup import write
 
 MOST_CELLS = 300_000
 _ROW = "\u2060row"
+_NO_ROAD = "\u2060no road"
 
 
 @dataclass
@@ -35,7 +38,7 @@ def table_editor(desk: Desk, name: str, where: str) -> None:
         or editing.produced is not desk.draft.tables.get(name)
     ):
         editing = st.session_state[slot] = _Editing(
-            uuid4().hex, _rows_to_edit(desk, name), desk.draft.tables.get(name)
+            uuid4().hex, _with_ticks(_rows_to_edit(desk, name), table), desk.draft.tables.get(name)
         )
     if editing.start.size > MOST_CELLS:
         write(
@@ -53,6 +56,7 @@ def table_editor(desk: Desk, name: str, where: str) -> None:
             kinds.NumberColumn(**about, format="%.12g") if numeric else kinds.TextColumn(**about)
         )
     config["basis"] = None
+    config[_NO_ROAD] = st.column_config.CheckboxColumn(_("No road"), default=False)
     shown = editing.start.rename_axis(_ROW).reset_index()
     st.data_editor(
         shown,
@@ -81,6 +85,15 @@ def _rows_to_edit(desk: Desk, name: str) -> pd.DataFrame:
     return rows.astype(dict.fromkeys(rows.select_dtypes("number"), float)).set_axis(rows.index + 2)
 
 
+def _with_ticks(rows: pd.DataFrame, table: Table) -> pd.DataFrame:
+    """A number cell cannot show infinity, so a pair with no road gets a tick beside an empty cell."""
+    for name in (column.name for column in table.columns if column.closable and column.name in rows):
+        if rows[name].dtype.kind == "f":
+            closed = rows[name] == inf
+            return rows.assign(**{name: rows[name].mask(closed), _NO_ROAD: closed})
+    return rows
+
+
 def _editable(cells: pd.Series) -> pd.Series:
     if (typed := cells.infer_objects()).dtype.kind in "if":
         return typed.astype(float)
@@ -101,7 +114,10 @@ def _apply(desk: Desk, name: str, editing: _Editing) -> None:
     following = max(rows.index, default=1) + 1
     rows = rows.drop(rows.index[changes["deleted_rows"]])
     for number, cells in enumerate(changes["added_rows"], following):
-        if any(cells.get(header) not in (None, "") for header in rows):
+        if any(cells.get(header) not in (None, "") for header in rows if header != _NO_ROAD):
             rows.loc[number] = [cells.get(header) for header in rows]
+    if _NO_ROAD in rows:
+        km = next(column.name for column in desk.topic.model.table(name).columns if column.closable)
+        rows.loc[rows.pop(_NO_ROAD).eq(True), km] = inf
     desk.edit(name, rows)
     editing.produced = desk.draft.tables.get(name)

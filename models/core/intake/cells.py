@@ -199,7 +199,7 @@ class TableReader:
         faults = (
             (values <= 0 if column.positive else None, Message("This must be above 0.")),
             (values < low, Message("This must be at least {least}.", least=low)),
-            (values > high, Message("This must be at most {most}.", most=high)),
+            ((values > high) & ~np.isinf(values), Message("This must be at most {most}.", most=high)),
             (
                 values % 1 > 0 if column.kind == "whole" else None,
                 Message("This must be a whole number. Round it."),
@@ -213,7 +213,9 @@ class TableReader:
         return faulty
 
     def _report_gaps(self, column: Column, empty: pd.Series) -> None:
-        if column.required:
+        if column.closable:
+            self.report(column.name, empty, Message("This is empty. Give the distance, or write “no road”."))
+        elif column.required:
             self.report(column.name, empty, Message("This is empty. Fill it in, or remove the row."))
 
     def _other_columns(self) -> pd.DataFrame:

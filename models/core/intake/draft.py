@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pandas as pd
 
+from ..case import Case
 from ..messages import Message
 from ..names import Names
 from ..problems import InputError, Problem
@@ -38,7 +39,8 @@ class Draft:
     """Each table keeps its own headers, and is indexed by the row numbers of its file.
 
     `columns` is the user's choice of a header, by table and column. `decimal` is their word on the decimal
-    mark, by table and header, where "" stands for any.
+    mark, by table and header, where "" stands for any. `answers` is their word on all else (see `Inquiry`).
+    The tables named in `settled` have been part of a case, so nothing in them is converted or doubted again.
     """
 
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
@@ -48,10 +50,24 @@ class Draft:
     notices: tuple[Message, ...] = ()
     # Files that could not be read into a table at all.
     problems: tuple[Problem, ...] = ()
+    answers: Mapping[str, str] = field(default_factory=dict)
+    settled: frozenset[str] = frozenset()
+    roads: Mapping[str, Any] | None = None
+    region: str = ""
 
-    def with_tables(self, tables: Mapping[str, pd.DataFrame]) -> "Draft":
+    def with_tables(self, tables: Mapping[str, pd.DataFrame], settled: bool = False) -> "Draft":
         numbered = {name: frame.set_axis(range(2, len(frame) + 2)) for name, frame in tables.items()}
-        return replace(self, tables={**self.tables, **numbered})
+        names = self.settled | set(tables) if settled else self.settled - set(tables)
+        return replace(self, tables={**self.tables, **numbered}, settled=names)
+
+    def answering(self, answers: Mapping[str, Any]) -> "Draft":
+        return replace(self, answers={**self.answers, **{key: str(each) for key, each in answers.items()}})
+
+
+def draft_from(case: Case) -> Draft:
+    """The draft that gives this case again."""
+    draft = Draft(boundaries=case.boundaries, answers=case.answers, roads=case.roads, region=case.region)
+    return draft.with_tables(case.own_tables, settled=True)
 
 
 Source = str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | Mapping[str, pd.DataFrame] | Draft
@@ -138,7 +154,16 @@ def add_uploads(model: "Model[Any]", draft: Draft, uploads: Iterable[Upload]) ->
     }
     columns = {table: picked for table, picked in draft.columns.items() if table not in frames}
     decimal = {table: marks for table, marks in draft.decimal.items() if table not in frames}
-    return Draft(tables_now, boundaries, columns, decimal, tuple(notices), tuple(problems))
+    return replace(
+        draft,
+        tables=tables_now,
+        boundaries=boundaries,
+        columns=columns,
+        decimal=decimal,
+        notices=tuple(notices),
+        problems=tuple(problems),
+        settled=draft.settled - set(frames),
+    )
 
 
 def read_file(path: Path) -> bytes:

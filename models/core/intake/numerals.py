@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
-from math import isfinite, nan
+from math import inf, isfinite, nan
 from numbers import Real
 from typing import Any, Literal
 
@@ -14,6 +14,10 @@ Mark = Literal[".", ","]
 Readings = dict[Mark, float]
 
 _NOTHING = {"", "-", "—", "na", "n/a", "n.a.", "#n/a", "null", "none", "nan"}
+_NO_ROAD = re.compile(
+    r"no (road|route|link|access)|closed|blocked|impassable|unreachable|null|none|inf(inity)?|∞|x"
+    r"|(tidak|tak) (ada( (jalan|rute|akses))?|terhubung)|(jalan )?(ter)?putus|(di|ter)?tutup"
+)
 _MONEY = re.compile(r"^([+-]?)(?:rp\.?|idr|\$) ?|(?: ?(?:rp|idr|rupiah)|[,.]--?)$")
 _COMPASS = re.compile(r"^([\d.,]+) ?°? ?(n|s|e|w|lu|ls|bt|bb)$")
 
@@ -29,6 +33,8 @@ _SYNTAX: dict[Mark, re.Pattern[str]] = {".": _syntax(".", ","), ",": _syntax(","
 
 def readings(cell: Any, column: Column) -> Readings:
     """NaN for an empty cell, and no reading at all for one that is not a finite number."""
+    if column.closable and _NO_ROAD.fullmatch(" ".join(str(cell).casefold().split())):
+        return dict.fromkeys(_SYNTAX, inf)
     if isinstance(cell, Real) and not isinstance(cell, bool):
         return dict.fromkeys(_SYNTAX, float(cell)) if abs(float(cell)) != float("inf") else {}
     text = " ".join(unicodedata.normalize("NFKC", str(cell)).casefold().split())

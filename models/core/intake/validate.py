@@ -22,7 +22,8 @@ if TYPE_CHECKING:
 
 def case_of(model: "Model[Any]", draft: Draft) -> Case:
     """Raises `InputError`. Unless the draft has every required table, the bundled case fills in the rest."""
-    complete = all(table.name in draft.tables for table in model.tables if table.required)
+    needed = {t.name for t in model.tables if t.required or (t.stand_in and not _stood_in(model, t, draft))}
+    complete = needed <= set(draft.tables)
     frames: dict[str, pd.DataFrame] = {}
     readers: dict[str, TableReader] = {}
     for table in model.tables:
@@ -33,7 +34,11 @@ def case_of(model: "Model[Any]", draft: Draft) -> Case:
             )
             frame = readers[table.name].read()
         else:
-            frame = None if complete else _bundled(model.name, table)
+            frame = (
+                None
+                if complete or (table.stand_in and table.name not in needed)
+                else _bundled(model.name, table)
+            )
         if frame is not None:
             frames[table.name] = frame.copy()
 
@@ -66,7 +71,33 @@ def case_of(model: "Model[Any]", draft: Draft) -> Case:
         *(notice for reader in readers.values() for notice in reader.notices),
         *unjoined,
     )
-    return Case(model.name, tables, frozenset(tables) - set(readers), boundaries, notices)
+    return Case(
+        model.name,
+        tables,
+        frozenset(tables) - set(readers),
+        boundaries,
+        notices,
+        draft.roads,
+        draft.region,
+        draft.answers,
+    )
+
+
+def tables_of(model: "Model[Any]", draft: Draft) -> dict[str, pd.DataFrame]:
+    """The draft's tables as far as they can be read. A faulty cell is missing."""
+    frames = {}
+    for table in model.tables:
+        raw = draft.tables.get(table.name)
+        frame = _bundled(model.name, table) if raw is None else TableReader(table, raw, {}, {}).read()
+        if (frame := raw if frame is None else frame) is not None:
+            frames[table.name] = frame.reset_index(drop=True)
+    return frames
+
+
+def _stood_in(model: "Model[Any]", table: Table, draft: Draft) -> bool:
+    name, column = table.stand_in.split(".")
+    own = TableReader(model.table(name), draft.tables[name], {}, {}).read() if name in draft.tables else None
+    return own is not None and bool(own[column].notna().any())
 
 
 @cache
@@ -100,7 +131,7 @@ def _resolve(
         unknown, frame[column.name] = typed.notna() & found.isna(), found.fillna(typed)
         if table.name in readers:
             readers[table.name].report(column.name, unknown, partial(_mend, names, typed))
-        elif unknown.any() and not table.required:
+        elif unknown.any() and not table.required and not table.stand_in:
             frames[table.name] = frame[~unknown]
             if unknown.mean() > 0.5:
                 del frames[table.name]
