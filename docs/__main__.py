@@ -55,6 +55,8 @@ def _settings(model: models.Model[Any]) -> Iterator[str]:
             values = [f"names from `{control.names_from.split('.')[0]}`"]
         elif field.annotation is bool:
             values = ["`true`, `false`"]
+        elif field.annotation is str:
+            values = ["text"]
         values = values or [f"`{choice}`" for choice in control.choices or ()]
         default = to_text(field.default) if field.default != () else ""
         if (on_field := model.settings.field_rules().get(name, ...)) is not ...:

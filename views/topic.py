@@ -1,6 +1,6 @@
 """How a model is put to people. The page and every export are built from this."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from importlib import import_module
 from typing import Any, NamedTuple
@@ -89,6 +89,8 @@ class Topic:
     opening_rules: Rules = "study"
     # What the field rules gain or cost, in a line, from the study's plan and the field's. Both were found.
     rules_effect: Callable[[Scene[Any], Plan, Plan], str] = lambda _scene, _study, _field: ""
+    # The settings that have no effect on this case under the others, and are left off the page.
+    hidden_settings: Callable[[Case, Any], Collection[str]] = lambda _case, _settings: ()
     # The list setting in which a click on the map toggles a name.
     toggles: str = ""
     stops: Callable[[Case], Mapping[str, Sequence[float | None]]] = lambda _: {}

@@ -20,6 +20,8 @@ def value_text(control: Control, value: Any, with_unit: bool = True) -> str:
         return _("yes") if value else _("no")
     if control.choices:
         return _(control.choices[value])
+    if isinstance(value, str):
+        return value or _("none")
     if isinstance(value, tuple | list):
         return say(value) if len(value) > MOST_NAMES else ", ".join(map(say, value)) or _("none")
     if control.percent:

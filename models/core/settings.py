@@ -234,6 +234,8 @@ def _expected(kind: type[Settings], name: str) -> Message:
     annotation, control = kind.model_fields[name].annotation, kind.control(name)
     if annotation is bool:
         return Message("Use true or false.")
+    if annotation is str:
+        return Message("Use a short text.")
     if control.names_from:
         return Message("Use a list of names.")
     bounds = kind.bounds(name)

@@ -9,9 +9,14 @@ from ..wording import data_note, setting_lines
 
 
 def main_settings(scene: Scene[Any]) -> list[tuple[str, str]]:
-    """Those on show in the sidebar, and any other that was changed. Empty lists are left out."""
-    names = dict.fromkeys([*topic_for(scene.case.model).main_settings, *scene.settings.changes()])
-    return setting_lines(scene.settings, [name for name in names if getattr(scene.settings, name) != ()])
+    """Those on show in the sidebar, and any other that was changed. Empty ones are left out."""
+    topic, settings = topic_for(scene.case.model), scene.settings
+    names = dict.fromkeys(["rules", *topic.main_settings, *settings.changes()])
+    idle = {
+        *topic.hidden_settings(scene.case, settings),
+        *(name for name, value in settings if value in ((), "")),
+    }
+    return setting_lines(settings, [name for name in names if name not in idle])
 
 
 def settings_line(scene: Scene[Any]) -> str:

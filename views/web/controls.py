@@ -54,6 +54,8 @@ def presets(desk: Desk) -> None:
 
 
 def control(desk: Desk, name: str) -> None:
+    if name in desk.topic.hidden_settings(desk.case, desk.settings):
+        return
     declared, value = desk.settings.control(name), getattr(desk.settings, name)
     title, about, key = label(_(declared.label)), label(_(declared.help)), f"{desk.topic.model.name}.{name}"
 
@@ -65,6 +67,8 @@ def control(desk: Desk, name: str) -> None:
     elif declared.choices:
         choices = {choice: label(_(text)) for choice, text in declared.choices.items()}
         st.radio(title, help=about, **bound(key, value, change, "index", choices))
+    elif isinstance(value, str):
+        st.text_input(title, help=about, **bound(key, value, change))
     elif declared.names_from:
         table, column = declared.names_from.split(".")
         names = {each: say(each) for each in sorted(desk.case[table][column].unique(), key=say)}
