@@ -57,6 +57,12 @@ def villages() -> pd.DataFrame:
     return _table("villages.csv.gz")
 
 
+@cache
+def other_names() -> dict[str, list[str]]:
+    """Former names and short forms of provinces and districts, by code."""
+    return dict(_table("other_names.csv")["names"].str.split("; "))
+
+
 def inside(table: pd.DataFrame, code: str) -> pd.DataFrame:
     """The rows of one of these tables that lie in the place with that code. "" is the country."""
     first, last = table.index.searchsorted([code, code + "~"])
