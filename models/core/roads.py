@@ -1,0 +1,263 @@
+"""Fills a case's `distances` from a road extract, and keeps that table in step with places and closures."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from .case import Case
+from .intake import Draft
+from .messages import Message
+from .problems import InputError, Problem
+from .schema import Table
+from .watch import stop_if_cancelled, watcher
+
+if TYPE_CHECKING:
+    from ..places.roads.roadmap import Ends, RoadMap, Survey
+
+# A closure must be given this near to its road.
+CLOSURE_METRES = 100
+_PAIR = ["from", "to"]
+
+
+def road_map_of(roads: Mapping[str, Any]) -> "RoadMap":
+    """From `Case.roads`. SciPy loads only now, so a case without roads does not wait for it."""
+    from ..places.roads.roadmap import RoadMap
+
+    try:
+        road_map = RoadMap.unpacked(roads)
+        road_map.check()
+    except (ValueError, KeyError, TypeError, IndexError, AttributeError) as error:
+        raise _refusal(Message("The saved roads are damaged. Load the road extract again.")) from error
+    return road_map
+
+
+def read_roads(tables: Sequence[Table], case: Case, path: Path, name: str) -> dict[str, Any]:
+    """The `roads` for a draft of this case, from the extract called `name`. Raises `InputError`."""
+    from ..places.roads.extract import Unreadable
+    from ..places.roads.roadmap import NoRoads, read_road_map
+
+    def progress(share: float) -> None:
+        stop_if_cancelled()
+        if report := watcher().on_gap:
+            report(1 - share)
+
+    try:
+        return read_road_map(path, ends_of(tables, case), progress).packed()
+    except OSError as error:
+        raise _refusal(Message("{file:raw} cannot be opened. Check the path.", file=name)) from error
+    except Unreadable as error:
+        cause = Message(
+            "{file:raw} is cut short, or is not an OpenStreetMap file. Download it again.", file=name
+        )
+        raise _refusal(cause) from error
+    except NoRoads as error:
+        if error.elsewhere is None:
+            raise _refusal(Message("{file:raw} has no roads that a truck may use.", file=name)) from error
+        cause = Message(
+            "{file:raw} covers another region: most of this case's places are over 10 km from its roads. "
+            "It has roads near latitude {lat:.2f}, longitude {lon:.2f}.",
+            file=name,
+            lon=error.elsewhere[0],
+            lat=error.elsewhere[1],
+        )
+        raise _refusal(cause) from error
+
+
+def ends_of(tables: Sequence[Table], case: Case) -> "Ends":
+    """The places with a position between which the model takes distances."""
+    from ..places.roads.roadmap import Ends, Place
+
+    table = next(table for table in tables if table.name == "distances")
+
+    def places(sources: Iterable[str]) -> tuple[Place, ...]:
+        frames = [frame.dropna(subset=["lat", "lon"]) for frame in _named(case, sources)]
+        rows = (row for frame in frames for row in frame[["name", "lon", "lat"]].to_numpy().tolist())
+        return tuple(dict.fromkeys(Place(*row) for row in rows))
+
+    ends = Ends(*(places(column.refers_to) for column in table.columns[:2]))
+    if not all(ends) or len(ends.places) < 2:
+        raise _refusal(Message("Roads need the positions of the places. Give them `lat` and `lon` first."))
+    for side in ends:
+        names = pd.Index([place.name for place in side])
+        if twice := list(names[names.duplicated()]):
+            raise _refusal(
+                Message("Roads need a name for each place, but these are shared: {names}.", names=twice)
+            )
+    if (pairs := len(ends.origins) * len(ends.destinations)) > table.max_rows:
+        cause = Message(
+            "These places make {pairs} pairs, and road distances are limited to {most}.",
+            pairs=pairs,
+            most=table.max_rows,
+        )
+        raise _refusal(cause)
+    return ends
+
+
+def case_on_roads(tables: Sequence[Table], draft: Draft, case_of: Callable[[Draft], Case]) -> Case:
+    """The draft's case, with a distance along its roads for every pair.
+
+    The user's own rows stay, until a closure or a move changes the road between that pair.
+    """
+    if not (draft.roads or draft.extract):
+        return case_of(draft)
+    bare = case_of(_with_distances(draft, None))
+    if draft.extract:
+        roads = read_roads(tables, bare, draft.extract, draft.extract.name)
+        kept = without_roads(draft, case_on_roads(tables, replace(draft, extract=None), case_of))
+        draft = replace(kept, roads=roads, extract=None)
+    old = road_map_of(draft.roads or {})
+    new = old.surveyed(ends_of(tables, bare))
+    draft = _without_places(draft, {p.name for p in old.survey.ends.places} - _names(tables, bare))
+    case = case_of(draft)
+    if new.is_elsewhere:
+        case = case_of(without_roads(draft, case))
+        notice = Message("The roads were for another region, so they are no longer used.")
+        return replace(case, notices=(*case.notices, notice))
+    listed = case.get("distances")
+    rows = _merged(listed, old.survey, new.survey)
+    if new is old and listed is not None and len(rows) == len(listed):
+        return case
+    return case_of(replace(_with_distances(draft, rows), roads=new.packed()))
+
+
+def without_roads(draft: Draft, case: Case) -> Draft:
+    """The draft of this case with only the distances that the user gave."""
+    if not case.roads:
+        return draft
+    own = _own_rows(case["distances"], _rows(road_map_of(case.roads).survey))
+    return replace(_with_distances(draft, own if len(own) else None), roads=None)
+
+
+def closing(draft: Draft, positions: Iterable[tuple[float, float]]) -> Draft:
+    """The draft with the roads closed at these latitudes and longitudes too."""
+    if not draft.roads:
+        raise _refusal(Message("A road can be closed only once a road extract is loaded."))
+    road_map = road_map_of(draft.roads)
+    closed = list(road_map.closed)
+    for lat, lon in positions:
+        if not (spot := road_map.network.nearest(np.array([lon, lat]), within=CLOSURE_METRES)):
+            cause = Message(
+                "No road passes within {metres} m of latitude {lat:raw}, longitude {lon:raw}.",
+                metres=CLOSURE_METRES,
+                lat=lat,
+                lon=lon,
+            )
+            raise _refusal(cause)
+        closed.append(tuple(road_map.network.position_of(spot).tolist()))
+    return replace(draft, roads=replace(road_map, closed=tuple(closed)).packed())
+
+
+def road_notes(tables: Sequence[Table], case: Case) -> list[Message]:
+    """What a reader must know about distances from these roads."""
+    if not case.roads:
+        return []
+    road_map = road_map_of(case.roads)
+    notes = [
+        Message(
+            "Distances follow the quickest roads (© OpenStreetMap contributors, ODbL), at assumed speeds."
+        )
+    ]
+    far, unreached = road_map.survey.far, road_map.unreached()
+    if walked := [Message("{name} ({km} km)", name=n, km=far[n]) for n in far if n not in unreached]:
+        notes.append(
+            Message("Far from any road, and joined to it by a straight line: {places}.", places=walked)
+        )
+    if unreached:
+        notes.append(Message("No road in the extract joins these to the rest: {places}.", places=unreached))
+    if unplaced := _names(tables, case) - {place.name for place in road_map.survey.ends.places}:
+        notes.append(Message("These have no position, and so no road: {places}.", places=sorted(unplaced)))
+    return notes + closure_notes(road_map)
+
+
+def closure_notes(road_map: "RoadMap") -> list[Message]:
+    if not road_map.closed:
+        return []
+    notes = [Message("Roads closed: {count}.", count=len(road_map.closed))]
+    if cut_off := road_map.cut_off():
+        notes.append(Message("Cut off from the rest: {places}.", places=cut_off))
+    if detour := road_map.longest_detour():
+        origin, destination, before, after = detour
+        notes.append(
+            Message(
+                "The trip from {origin} to {destination} grows most, from {before:,.1f} to {after:,.1f} km.",
+                origin=origin,
+                destination=destination,
+                before=before,
+                after=after,
+            )
+        )
+    survey = road_map.survey
+    if lost := int((np.isinf(survey.km) & np.isfinite(survey.open_km)).sum()):
+        notes += [] if cut_off else [Message("Trips that can no longer be made: {count}.", count=lost)]
+    elif not detour:
+        notes.append(Message("No trip grows by more than 50 m."))
+    if road_map.drawn["trimmed"] and (lost or detour):
+        notes.append(Message("Side streets far from the routes were not kept, and may offer a way round."))
+    return notes
+
+
+def _refusal(cause: Message) -> InputError:
+    return InputError([Problem(cause)])
+
+
+def _named(case: Case, sources: Iterable[str]) -> list[pd.DataFrame]:
+    return [case[name] for source in sources if (name := source.split(".")[0]) in case.tables]
+
+
+def _names(tables: Sequence[Table], case: Case) -> set[str]:
+    columns = next(table for table in tables if table.name == "distances").columns
+    return {name for column in columns for frame in _named(case, column.refers_to) for name in frame["name"]}
+
+
+def _with_distances(draft: Draft, rows: pd.DataFrame | None) -> Draft:
+    if rows is None:
+        return replace(
+            draft, tables={name: each for name, each in draft.tables.items() if name != "distances"}
+        )
+    return draft.with_tables({"distances": rows}, settled=True)
+
+
+def _without_places(draft: Draft, names: set[str]) -> Draft:
+    rows = draft.tables.get("distances")
+    if not names or rows is None or not set(_PAIR) <= set(rows):
+        return draft
+    return replace(draft, tables={**draft.tables, "distances": rows[~rows[_PAIR].isin(names).any(axis=1)]})
+
+
+def _rows(survey: "Survey") -> pd.DataFrame:
+    """Indexed by pair."""
+    pairs = pd.MultiIndex.from_product([[place.name for place in side] for side in survey.ends], names=_PAIR)
+    hours = np.where(np.isfinite(survey.hours), survey.hours, np.nan)
+    rows = pd.DataFrame({"km": survey.km.ravel(), "hours": hours.ravel()}, pairs)
+    return rows[~np.eye(len(survey.km), dtype=bool).ravel()] if survey.ends.are_one_set else rows
+
+
+def _agree(rows: pd.DataFrame, others: pd.DataFrame) -> np.ndarray:
+    ours, theirs = (each[["km", "hours"]].to_numpy(float) for each in (rows, others.reindex(rows.index)))
+    agree: np.ndarray = np.isclose(ours, theirs, rtol=0, atol=1e-6, equal_nan=True).all(axis=1)
+    return agree
+
+
+def _own_rows(listed: pd.DataFrame, by_road: pd.DataFrame) -> pd.DataFrame:
+    return listed[~_agree(listed.set_index(_PAIR), by_road)]
+
+
+def _merged(listed: pd.DataFrame | None, old: "Survey", new: "Survey") -> pd.DataFrame:
+    """The listed rows, with the new survey's for the pairs that are missing or whose road has changed."""
+    before, after = _rows(old), _rows(new)
+    if listed is None:
+        return after.reset_index()
+    if new.ends.are_one_set:
+        # A row of the user's that is listed one way holds both ways.
+        back = _own_rows(listed, before).rename(columns={"from": "to", "to": "from"})
+        listed = pd.concat([listed, back]).drop_duplicates(_PAIR)
+    rows = listed.set_index(_PAIR)
+    changed = after.index[~_agree(after, before) & after.index.isin(before.index)]
+    fresh = after.index.difference(rows.index, sort=False).union(changed, sort=False)
+    rows = rows.reindex(after.index.union(rows.index, sort=False))
+    rows.loc[fresh, ["km", "hours"]] = after.loc[fresh].to_numpy()
+    return rows.reset_index()
