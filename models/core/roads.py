@@ -67,6 +67,14 @@ def read_roads(tables: Sequence[Table], case: Case, path: Path, name: str) -> di
         raise _refusal(cause) from error
 
 
+def roads_or_problems(*arguments: Any) -> dict[str, Any] | list[Problem]:
+    """`read_roads` for a worker, from which an error would come back as mere text."""
+    try:
+        return read_roads(*arguments)
+    except InputError as error:
+        return error.problems
+
+
 def ends_of(tables: Sequence[Table], case: Case) -> "Ends":
     """The places with a position between which the model takes distances."""
     from ..places.roads.roadmap import Ends, Place
@@ -122,6 +130,11 @@ def case_on_roads(tables: Sequence[Table], draft: Draft, case_of: Callable[[Draf
     if new is old and listed is not None and len(rows) == len(listed):
         return case
     return case_of(replace(_with_distances(draft, rows), roads=new.packed()))
+
+
+def as_loaded(draft: Draft, case: Case) -> Draft:
+    """The draft with the distances that loading it worked out, so that later edits start from those."""
+    return replace(_with_distances(draft, case.get("distances")), roads=case.roads, extract=None)
 
 
 def without_roads(draft: Draft, case: Case) -> Draft:

@@ -15,7 +15,7 @@ from ..rules import rules_effect
 from ..scene import Scene
 from ..topic import Section, Topic
 from ..wording import data_note, standing
-from . import controls, own_data, toolbar
+from . import controls, own_data, road_panel, toolbar
 from .compare import compare_tab
 from .desk import Desk
 from .link import follow_address, show_address
@@ -35,6 +35,7 @@ def show(topic: Topic, more_controls: Callable[[Desk], None] | None = None) -> N
     desks = visitor().desks
     desk = desks.get(topic.model.name) or desks.setdefault(topic.model.name, Desk(topic))
     follow_address(desk)
+    road_panel.take_up_roads(desk)
     show_address(desk)
     # The solve starts before anything is drawn.
     job = (
@@ -84,6 +85,7 @@ def _body(desk: Desk, job: Job | None, effect: Any) -> None:
         menu = None if desk.presenting else st.popover(_("Save"), icon=":material/download:")
     with st.container():
         own_data.messages(desk)
+        road_panel.road_messages(desk)
         story, answer = st.empty(), st.empty()
     plan = desk.opened_plan() if job is None else _wait(job, answer)
     if plan is None:

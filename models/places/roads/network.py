@@ -53,7 +53,7 @@ class RoadNetwork:
         return RoadNetwork(self.lines.only(wanted), **kept)
 
     def entrance(self, position: np.ndarray) -> Spot:
-        """Where a place at this longitude and latitude joins the roads. Nobody joins a ferry or a motorway."""
+        """Where a place at this longitude and latitude joins the roads: not on a ferry or a motorway."""
         well_connected, at_all = self._entrances
         spot = self.nearest(position, well_connected, PREFER_CONNECTED_METRES)
         return spot or self.nearest(position, at_all) or Spot(0, 0, np.inf)
