@@ -1,7 +1,7 @@
 """How a model is put to people. The page and every export are built from this."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib import import_module
 from typing import Any, NamedTuple
 
@@ -11,6 +11,7 @@ from lumbung.models import Case, Model, Plan
 from lumbung.models.core.settings import Rules
 
 from .blocks import Block, Chart, KeyFigure, Table
+from .clicks import Placed
 from .maps import Map
 from .scene import Scene
 
@@ -41,6 +42,13 @@ class PlaceScores(NamedTuple):
     spec: str
     values: pd.Series
     more_is_better: bool
+
+
+class FileKind(NamedTuple):
+    """Something to take away. One without a title is not offered on the page."""
+
+    title: str
+    build: Callable[[Scene[Any]], bytes]
 
 
 class ResultLabels(NamedTuple):
@@ -94,6 +102,10 @@ class Topic:
     # The list setting in which a click on the map toggles a name.
     toggles: str = ""
     stops: Callable[[Case], Mapping[str, Sequence[float | None]]] = lambda _: {}
+    # The tables whose places can be added, moved and removed on the map.
+    placed: Sequence[Placed] = ()
+    # Files of this model alone, by name.
+    files: Mapping[str, FileKind] = field(default_factory=dict)
 
 
 def topic_for(name: str) -> Topic:

@@ -6,9 +6,9 @@ Heavy libraries load when first used.
 import io
 import json
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
 from lumbung.models.core.messages import N_
 from lumbung.models.core.scenario import Scenario, save_scenario
@@ -16,7 +16,7 @@ from lumbung.models.core.scenario import Scenario, save_scenario
 from ..blocks import Chart, flatten
 from ..maps import Map
 from ..scene import Scene
-from ..topic import topic_for
+from ..topic import FileKind, topic_for
 from .geojson import to_geojson
 from .template import template
 from .workbook import plan_workbook
@@ -70,6 +70,8 @@ def _everything(scene: Scene[Any]) -> bytes:
             archive.writestr(f"pictures/{figure.key}.svg", picture(figure, scene, "svg"))
         for name in ("brief.pdf", "plan.xlsx", "plan.geojson", "plan.json", "scenario.lumbung"):
             archive.writestr(name, FILES[name[name.index(".") :]].build(scene))
+        for name, kind in topic_for(scene.case.model).files.items():
+            archive.writestr(name, kind.build(scene))
         archive.writestr("data.xlsx", template(scene.case))
     return packed.getvalue()
 
@@ -81,13 +83,6 @@ def _own(scene: Scene[Any]) -> Iterator[Scene[Any]]:
         yield own
     finally:
         own.pool.release(own.owner)
-
-
-class FileKind(NamedTuple):
-    """One without a title is not offered on the page."""
-
-    title: str
-    build: Callable[[Scene[Any]], bytes]
 
 
 FILES = {

@@ -11,6 +11,7 @@ from babel.dates import format_date
 from fpdf import FPDF
 
 from ..blocks import Chart, KeyFigure, Table
+from ..finishing import finished
 from ..i18n import _, language, say
 from ..maps import Map
 from ..scene import Scene
@@ -29,7 +30,7 @@ FONTS = Path(matplotlib.get_data_path()) / "fonts" / "ttf"
 def brief(scene: Scene[Any]) -> bytes:
     topic = topic_for(scene.case.model)
     topic.trade_off(scene)  # starts its solves, which run while the map is drawn
-    pdf, drawing = _Brief(), topic.map(scene)
+    pdf, drawing = _Brief(), finished(topic.map(scene), scene.case)
     pdf.set_title(_(topic.question))
     pdf.add_page()
     place = [_(topic.place)] if scene.at_home else []

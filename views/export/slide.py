@@ -5,6 +5,7 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from ..blocks import Chart
+from ..finishing import finished
 from ..i18n import _
 from ..maps import Map
 from ..scene import Scene
@@ -27,6 +28,7 @@ def draw(figure: Figure, box: Box, drawing: Chart | Map) -> None:
 
 def slide(drawing: Chart | Map, scene: Scene[Any], kind: str) -> bytes:
     topic, is_map = topic_for(scene.case.model), isinstance(drawing, Map)
+    drawing = finished(drawing, scene.case) if isinstance(drawing, Map) else drawing
     place = f"{_(topic.place)}: " if scene.at_home else ""
     subtitle = topic.answer(scene) if is_map else place + _(topic.question)
     with canvas(16, 9, 15) as figure:

@@ -9,6 +9,7 @@ import streamlit as st
 from ..blocks import Block, Chart, Heading, Maths, Prose, Row, Table
 from ..export import picture
 from ..export.workbook import table_workbook
+from ..finishing import finished
 from ..i18n import _, say
 from ..maps import Map
 from ..scene import Scene
@@ -67,6 +68,7 @@ class Renderer:
                     )
 
     def side_map(self, figure: Map, scene: Scene[Any] | None = None) -> None:
+        figure = finished(figure, (scene or self._scene).case)
         write("p", figure.title, "caption")
         show_map(figure, f"{self._scene.case.model}.{figure.key}", 340)
         st.html(legend_html(figure.legend, flat=True))

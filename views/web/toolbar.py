@@ -47,6 +47,8 @@ def save_menu(desk: Desk, scene: Scene[Any]) -> None:
                 download(
                     _(kind.title), partial(kind.build, scene), f"lumbung-{desk.case.model}{ending}", ending
                 )
+        for name, kind in desk.topic.files.items() if scene.plan.found else ():
+            download(_(kind.title), partial(kind.build, scene), f"lumbung-{name}", name)
     if scene.plan.found:
         pin_form(desk, scene, "menu")
     key = st.session_state.setdefault("uploader.scenario", uuid4().hex)

@@ -40,7 +40,8 @@ class Router:
         self.off_road_metres = np.array([spot.away for spot in self.entrances])
         blocks = [spot for position in closed for spot in blocked_by(network, np.array(position))]
         stretch, start, end, tail, head = self._pieces(blocks)
-        back = ~network.one_way[stretch]
+        # A place on a junction may leave it by any road, also where it was put on a one-way one.
+        back = ~network.one_way[stretch] | ((end - start < 1) & (np.maximum(tail, head) >= self._first))
         arcs = (
             np.concatenate([forward, backward[back]])
             for forward, backward in (
