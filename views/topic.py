@@ -33,6 +33,26 @@ class Step(NamedTuple):
     title: str
     changes: Changes
     notice: Callable[[Scene[Any]], str]
+    # Takes the map's place, where the point is not a place.
+    chart: Callable[[Scene[Any]], Chart] | None = None
+
+
+class Finding(NamedTuple):
+    """One sentence that states a result, and the chart or short table that shows it."""
+
+    title: str
+    evidence: Chart | Table
+
+
+class Findings(NamedTuple):
+    """What the deck and the brief say after the answer.
+
+    Each gives None while work that it asked of the scene is not done, and where there is nothing to say.
+    """
+
+    worst_off: Callable[[Scene[Any]], Finding | None] = lambda _scene: None
+    trade_off: Callable[[Scene[Any]], Finding | None] = lambda _scene: None
+    risk: Callable[[Scene[Any]], Finding | None] = lambda _scene: None
 
 
 class PlaceScores(NamedTuple):
@@ -104,6 +124,9 @@ class Topic:
     stops: Callable[[Case], Mapping[str, Sequence[float | None]]] = lambda _: {}
     # The tables whose places can be added, moved and removed on the map.
     placed: Sequence[Placed] = ()
+    findings: Findings = field(default_factory=Findings)
+    # The two or three settings that a presenter moves. Without any, the first main ones.
+    presented_settings: Sequence[str] = ()
     # Files of this model alone, by name.
     files: Mapping[str, FileKind] = field(default_factory=dict)
 
