@@ -24,7 +24,9 @@ def build(source: Path) -> None:
     districts = _table(source / "regencies.csv")
     outlines = _coverage(np.array([features[code] for code in districts["code"]]))
     _save_shapes("districts", outlines)
-    _save_shapes("land", _foreign_land(source, shapely.coverage_union_all(outlines)))
+    countries = _foreign_land(source, shapely.coverage_union_all(outlines))
+    _save_shapes("countries", np.array(list(countries.values())))
+    _save_table("countries.csv", pd.DataFrame({"code": range(len(countries)), "name": list(countries)}))
 
     outline_of = dict(zip(districts["code"], outlines, strict=True))
     villages = _without_stray_points(_table(source / "villages.csv.gz"), outline_of)
@@ -77,20 +79,21 @@ def _without_stray_points(places: pd.DataFrame, outline_of: dict[str, shapely.Ge
     return places
 
 
-def _foreign_land(source: Path, indonesia: shapely.Geometry) -> np.ndarray:
+def _foreign_land(source: Path, indonesia: shapely.Geometry) -> dict[str, shapely.Geometry]:
     """The other countries, fitted to the districts along the land borders, where the two sources differ."""
     countries = _features(source / "countries.geojson.gz", "name")
     coarse = countries.pop("Indonesia")
     del countries["Antarctica"]
-    land = []
-    for country in map(_cut_at_the_date_line, countries.values()):
+    land = {}
+    for name in sorted(countries):
+        country = _cut_at_the_date_line(countries[name])
         if country.intersects(coarse):
             strip = coarse.intersection(country.buffer(0.3)).difference(indonesia)
             joined = [part for part in shapely.get_parts(strip) if part.dwithin(country, GRID)]
             country = shapely.union_all([country, *joined], grid_size=GRID)
-        land.append(shapely.difference(country, indonesia, grid_size=GRID))
-    parts = shapely.get_parts(land)
-    return parts[shapely.area(parts) > 1e-5]
+        parts = shapely.get_parts(shapely.difference(country, indonesia, grid_size=GRID))
+        land[name] = shapely.MultiPolygon(parts[shapely.area(parts) > 1e-5])
+    return {name: country for name, country in land.items() if not country.is_empty}
 
 
 def _cut_at_the_date_line(country: shapely.Geometry) -> shapely.Geometry:

@@ -123,15 +123,15 @@ def join_names(
     return [found[name] for name in typed]
 
 
-def place_rows(names: pd.Series, extras: pd.DataFrame | None) -> pd.Series:
+def place_rows(names: pd.Series, extras: pd.DataFrame | None, repeats: bool = False) -> pd.Series:
     """For each row, a number that it shares with the rows about the same place.
 
-    In a long table every name comes back, and means the same place. Where most names stand once, one that
+    In a long table a name `repeats`, and means the same place. Where most names stand once, one that
     stands twice is two places, as Bogor is in a list with no titles.
     """
     hints = [] if extras is None else [extras[c].astype(str).to_numpy() for c in hint_columns(extras)]
     rows = names.groupby([names.to_numpy(), *hints], sort=False, dropna=False).ngroup()
-    is_list = rows.value_counts().eq(1).mean() > 0.5
+    is_list = not repeats and rows.value_counts().eq(1).mean() > 0.5
     return pd.Series(range(len(rows)), rows.index) if is_list else rows
 
 

@@ -20,7 +20,7 @@ Frame = tuple[float, float, float, float]
 
 
 class Area(NamedTuple):
-    """A district or a province. `point` is a (lon, lat) inside it."""
+    """A district, a province or a country. `point` is a (lon, lat) inside it."""
 
     code: str
     name: str
@@ -109,18 +109,29 @@ def provinces_in(frame: Frame) -> tuple[Area, ...]:
 
 
 @lru_cache(maxsize=32)
+def countries_in(frame: Frame) -> tuple[Area, ...]:
+    """The other countries at 1:50 million, cut to the frame. They meet the districts exactly."""
+    (table, tree), box, found = _countries(), shapely.box(*frame), []
+    for row in np.sort(tree.query(box, "intersects")):
+        parts = shapely.get_parts(tree.geometries[row] & box)
+        if len(land := parts[shapely.area(parts) > 0]):
+            found.append(_area(table.index[row], table["name"].iloc[row], shapely.MultiPolygon(land)))
+    return tuple(found)
+
+
 def foreign_land_in(frame: Frame) -> tuple[shapely.Geometry, ...]:
-    """The land of all other countries at 1:50 million, cut to the frame. It meets the districts exactly."""
-    tree, box = _land_tree(), shapely.box(*frame)
-    parts = shapely.get_parts(shapely.intersection(tree.geometries[np.sort(tree.query(box))], box))
-    return tuple(parts[shapely.area(parts) > 0])
+    """The polygons of those countries."""
+    return tuple(part for country in countries_in(frame) for part in country.outline.geoms)
 
 
 @cache
 def _province(code: str) -> Area:
-    whole = outline(code)
+    return _area(code, provinces()["name"][code], outline(code))
+
+
+def _area(code: str, name: str, whole: shapely.Geometry) -> Area:
     point = max(shapely.get_parts(whole), key=shapely.area).point_on_surface()
-    return Area(code, provinces()["name"][code], whole, (point.x, point.y))
+    return Area(code, name, whole, (point.x, point.y))
 
 
 @cache
@@ -129,8 +140,8 @@ def _district_tree() -> shapely.STRtree:
 
 
 @cache
-def _land_tree() -> shapely.STRtree:
-    return shapely.STRtree(_shapes("land"))
+def _countries() -> tuple[pd.DataFrame, shapely.STRtree]:
+    return _table("countries.csv"), shapely.STRtree(_shapes("countries"))
 
 
 def _table(file: str) -> pd.DataFrame:
