@@ -19,6 +19,9 @@ class Scale(NamedTuple):
     ticks: list[float]
     labels: list[str]
     log: bool = False
+    # What the labels count in, such as millions, and the least value drawn.
+    unit: float = 1
+    least: float = 0
 
 
 def round_step(rough: float, whole: bool = False) -> float:
@@ -85,4 +88,13 @@ def _scale(
     unit, word = next(((unit, _(word)) for unit, word in _UNITS if max(-low, high) >= 2 * unit), (1, ""))
     suffix = " ".join(filter(None, ("Rp" if axis.spec == "rp" else "", word)))
     labels = [say(tick / unit, f",.{max(0, -floor(log10(step / unit) + 1e-9))}f") for tick in ticks]
-    return Scale(f"{axis.title} ({suffix})" if suffix else axis.title, low, high, ticks, labels)
+    return Scale(
+        f"{axis.title} ({suffix})" if suffix else axis.title,
+        low,
+        high,
+        ticks,
+        labels,
+        False,
+        unit,
+        min(known),
+    )

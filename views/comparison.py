@@ -1,12 +1,14 @@
 """Two plans side by side: the settings that differ, the figures, and who gains and who loses."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 from .blocks import Block, Field, KeyFigure, Prose, Row, Table
 from .i18n import MISSING, _, say
+from .maps import Map
 from .scene import Scene
 from .topic import Topic
 from .wording import setting_lines
@@ -44,9 +46,15 @@ def differences(
             Field(title, [pair[side].text(pair[side].value) for pair in pairs])
             for side, title in enumerate(titles)
         ),
-        Field(_("Change"), [_change(a, b) for a, b in pairs]),
+        Field(_("Change"), [change_text(a, b) for a, b in pairs]),
     ]
     yield Row([settings, Table("figures-compared", _("What that changes"), fields)])
+
+
+def maps_on_one_scale(topic: Topic, first: Scene[Any], second: Scene[Any]) -> list[Map]:
+    maps = [topic.map(replace(each, peers=[first.plan, second.plan])) for each in (first, second)]
+    west, south, east, north = zip(*(each.frame for each in maps), strict=True)
+    return [replace(each, frame=(min(west), min(south), max(east), max(north))) for each in maps]
 
 
 def _source(scene: Scene[Any], table: str) -> str:
@@ -59,7 +67,7 @@ def _source(scene: Scene[Any], table: str) -> str:
     )
 
 
-def _change(before: KeyFigure, after: KeyFigure) -> str:
+def change_text(before: KeyFigure, after: KeyFigure) -> str:
     if before.text(before.value) == after.text(after.value):
         return MISSING
     change = after.value - before.value

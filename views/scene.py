@@ -97,6 +97,9 @@ class Scene(Generic[S]):
             for job in self.unfinished:
                 job.finished.wait()
 
+    def awaited(self, build: Callable[["Scene[S]"], T]) -> T:
+        return self.settled(lambda scene: [build(scene)])[0]
+
     def _run(self, task: Task) -> Any:
         self.jobs.append(job := self.pool.submit(task, self.owner, background=True))
         if job.done:

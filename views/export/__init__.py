@@ -6,7 +6,7 @@ Heavy libraries load when first used.
 import io
 import json
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, Literal
 
@@ -58,6 +58,26 @@ def _brief(scene: Scene[Any]) -> bytes:
         return brief(own)
 
 
+def _deck(scene: Scene[Any]) -> bytes:
+    from .deck import plan_deck
+
+    with _own(scene) as own:
+        return plan_deck(own)
+
+
+def story_deck(scene: Scene[Any]) -> bytes:
+    from . import deck
+
+    with _own(scene) as own:
+        return deck.story_deck(own)
+
+
+def comparison_deck(plans: Sequence[tuple[str, Scene[Any]]]) -> bytes:
+    from . import deck
+
+    return deck.comparison_deck([(name, scene.detached()) for name, scene in plans])
+
+
 def _scenario(scene: Scene[Any]) -> bytes:
     return save_scenario(Scenario(scene.case, scene.settings, scene.plan))
 
@@ -68,7 +88,14 @@ def _everything(scene: Scene[Any]) -> bytes:
         for figure in every_figure(scene):
             archive.writestr(f"pictures/{figure.key}.png", picture(figure, scene, "png"))
             archive.writestr(f"pictures/{figure.key}.svg", picture(figure, scene, "svg"))
-        for name in ("brief.pdf", "plan.xlsx", "plan.geojson", "plan.json", "scenario.lumbung"):
+        for name in (
+            "slides.pptx",
+            "brief.pdf",
+            "plan.xlsx",
+            "plan.geojson",
+            "plan.json",
+            "scenario.lumbung",
+        ):
             archive.writestr(name, FILES[name[name.index(".") :]].build(scene))
         for name, kind in topic_for(scene.case.model).files.items():
             archive.writestr(name, kind.build(scene))
@@ -86,6 +113,7 @@ def _own(scene: Scene[Any]) -> Iterator[Scene[Any]]:
 
 
 FILES = {
+    ".pptx": FileKind(N_("Slides (PowerPoint)"), _deck),
     ".pdf": FileKind(N_("Brief (PDF)"), _brief),
     ".png": FileKind(N_("Map for a slide (PNG)"), lambda scene: picture(_map(scene), scene, "png")),
     ".svg": FileKind("", lambda scene: picture(_map(scene), scene, "svg")),

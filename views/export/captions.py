@@ -1,8 +1,11 @@
 """What lets an export stand alone: its scenario's settings and where its data is from."""
 
+from datetime import date
 from typing import Any
 
-from ..i18n import _
+from babel.dates import format_date
+
+from ..i18n import _, language
 from ..scene import Scene
 from ..topic import topic_for
 from ..wording import data_note, setting_lines
@@ -21,6 +24,21 @@ def main_settings(scene: Scene[Any]) -> list[tuple[str, str]]:
 
 def settings_line(scene: Scene[Any]) -> str:
     return "  ·  ".join(f"{label}: {value}" for label, value in main_settings(scene))
+
+
+def dateline(scene: Scene[Any]) -> str:
+    return "  ·  ".join(
+        filter(None, ["Lumbung", place_of(scene), format_date(date.today(), "long", language())])
+    )
+
+
+def place_of(scene: Scene[Any]) -> str:
+    return _(topic_for(scene.case.model).place) if scene.at_home else ""
+
+
+def assumptions(scene: Scene[Any]) -> list[str]:
+    citation = topic_for(scene.case.model).citation
+    return [settings_line(scene), credit(scene), _("The model is from: {citation:raw}", citation=citation)]
 
 
 def credit(scene: Scene[Any]) -> str:

@@ -12,7 +12,7 @@ from ..scene import Scene
 from ..theme import INK, MUTED, TEAL
 from ..topic import topic_for
 from .canvas import canvas, saved, wrapped
-from .captions import credit, settings_line
+from .captions import credit, place_of, settings_line
 from .chart_picture import Box, draw_chart
 from .map_picture import draw_map
 
@@ -29,7 +29,7 @@ def draw(figure: Figure, box: Box, drawing: Chart | Map) -> None:
 def slide(drawing: Chart | Map, scene: Scene[Any], kind: str) -> bytes:
     topic, is_map = topic_for(scene.case.model), isinstance(drawing, Map)
     drawing = finished(drawing, scene.case) if isinstance(drawing, Map) else drawing
-    place = f"{_(topic.place)}: " if scene.at_home else ""
+    place = f"{where}: " if (where := place_of(scene)) else ""
     subtitle = topic.answer(scene) if is_map else place + _(topic.question)
     with canvas(16, 9, 15) as figure:
 

@@ -6,7 +6,7 @@ from uuid import uuid4
 
 import streamlit as st
 
-from ..export import FILES
+from ..export import FILES, story_deck
 from ..i18n import _
 from ..scene import Scene
 from .compare import pin_form
@@ -47,6 +47,9 @@ def save_menu(desk: Desk, scene: Scene[Any]) -> None:
                 download(
                     _(kind.title), partial(kind.build, scene), f"lumbung-{desk.case.model}{ending}", ending
                 )
+        if desk.case.is_bundled:
+            title, file = _("The story as slides (PowerPoint)"), f"lumbung-{desk.case.model}-story.pptx"
+            download(title, partial(story_deck, scene), file, "story")
         for name, kind in desk.topic.files.items() if scene.plan.found else ():
             download(_(kind.title), partial(kind.build, scene), f"lumbung-{name}", name)
     if scene.plan.found:
