@@ -13,6 +13,7 @@ from .spelling import Kind, key, readings
 Level = Literal["province", "district", "subdistrict", "village"]
 DIGITS: dict[Level, int] = {"province": 2, "district": 4, "subdistrict": 6, "village": 10}
 _LEVEL_OF = {digits: level for level, digits in DIGITS.items()}
+_SHORTER = {"31": "DKI Jakarta", "34": "DI Yogyakarta"}
 _TABLES = {
     "province": atlas.provinces,
     "district": atlas.districts,
@@ -41,7 +42,7 @@ def kind_of(code: str) -> Kind:
 def name_of(code: str) -> str:
     """A regency with its title, so that it is not taken for its city."""
     name = str(table_of(level_of(code))["name"][code])
-    return f"Kab. {name}" if kind_of(code) == "regency" else name
+    return f"Kab. {name}" if kind_of(code) == "regency" else _SHORTER.get(code, name)
 
 
 def address(code: str) -> str:
@@ -104,7 +105,8 @@ def _index(level: Level) -> _Index:
         return index
     for code, name in names.items():
         short = key(re.sub(r"^(Kepulauan|Pulau) | Kepulauan$", "", name))
-        index.setdefault(short, [(code, False)])
+        for spelt in (short, key(name.replace(" ", ""))):
+            index.setdefault(spelt, [(code, False)])
     for code, others in atlas.other_names().items():
         for other in others if len(code) == DIGITS[level] else ():
             plain = other.removeprefix("Kabupaten ")

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from . import atlas
 from .lookup import DIGITS, Level, bearers, is_code, kind_of, position
 from .spelling import readings, split_parents, without_marks
 
@@ -83,6 +84,11 @@ def _read(text: str, level: Level) -> tuple[str, tuple[str, ...], list[tuple[str
     text, code = without_marks(text)
     if found := bearers(text, level):
         return text, found, [], code
+    # A former name beside the present one: "Toba Samosir / Toba".
+    if len(both := {bearers(part, level) for part in re.split(r"[/()]", text) if part.strip()}) == 1 and all(
+        both
+    ):
+        return text, both.pop(), [], code
     name, parents = split_parents(text)
     above = [each for each in DIGITS if DIGITS[each] < DIGITS[level]]
     written = [tuple(code for each in above for code in bearers(parent, each)) for parent in parents]
@@ -180,9 +186,7 @@ def _by_titles(options: list[list[str]], names: Sequence[str], together: bool) -
         if len(own) == 2 and own[0][:2] == own[1][:2]:
             twins.setdefault(tuple(sorted(own)), []).append(row)
     for (regency, city), rows in twins.items():
-        kinds = [kind for row, kind in settled.items() if options[row][0][:2] == city[:2]]
-        regencies_first = "regency" in kinds and ("city", "regency") not in pairwise(kinds)
-        if len(rows) == 2 and regencies_first and _lists_cities_last(options, rows[1], city[:2]):
+        if len(rows) == 2 and _is_official_list(options, dict(zip(rows, (regency, city), strict=True))):
             options[rows[0]], options[rows[1]] = [regency], [city]
         elif len(rows) == 1 and together and len(titled) == len(bare) == 1 and titled != bare:
             options[rows[0]] = [regency if "regency" in bare else city]
@@ -193,11 +197,19 @@ def _has_title(name: str, code: str) -> bool:
     return any(kind == kind_of(code) for kind, _ in readings(name))
 
 
-def _lists_cities_last(options: Sequence[Sequence[str]], row: int, province: str) -> bool:
-    """Whether no regency follows the row, as in the lists of BPS, which have no titles."""
-    later = [own[0] for own in options[row + 1 :] if len(own) == 1 and own[0].startswith(province)]
-    twins_apart = options[row] != options[row - 1] or not later
-    return twins_apart and all(kind_of(code) == "city" for code in later)
+def _is_official_list(options: Sequence[Sequence[str]], tried: Mapping[int, str]) -> bool:
+    """Whether, with the codes `tried` in their rows, the table lists their province as BPS does.
+
+    That is whole, with no titles, the regencies before the cities, and mostly in the order of the codes.
+    """
+    province = min(tried.values())[:2]
+    rows = [row for row, own in enumerate(options) if any(code.startswith(province) for code in own)]
+    codes = [tried.get(row, options[row][0]) for row in rows if row in tried or len(options[row]) == 1]
+    return (
+        len(rows) >= len(atlas.inside(atlas.districts(), province)) - 1
+        and ("city", "regency") not in pairwise(map(kind_of, codes))
+        and sum(one < other for one, other in pairwise(codes)) >= 0.7 * (len(codes) - 1)
+    )
 
 
 def _by_order(options: list[list[str]]) -> None:

@@ -9,7 +9,7 @@ import shapely
 from . import atlas
 from .lookup import bearers, is_code, name_of, position, similar
 from .matching import match_names
-from .spelling import key
+from .spelling import english, key
 
 COUNTRY = "ID"
 _COUNTRY_KEYS = {"id", "indonesia", "seluruhindonesia", "nasional", "wholecountry", "thewholecountry"}
@@ -24,6 +24,13 @@ class Region:
     @property
     def name(self) -> str:
         return "Indonesia" if self.code == COUNTRY else name_of(self.code)
+
+    def label(self, in_english: bool = False) -> str:
+        """For a list to pick from: a district with its province, and a province with its English name."""
+        if self.is_district:
+            return f"{self.name}, {Region(self.code[:2]).name}"
+        other = english(self.name) if in_english else self.name
+        return self.name if other == self.name else f"{self.name} ({other})"
 
     @property
     def prefix(self) -> str:

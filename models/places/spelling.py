@@ -68,6 +68,14 @@ def readings(name: str) -> list[Reading]:
     ]
 
 
+def english(province: str) -> str:
+    """The usual English name of a province that is named after a point of the compass."""
+    for side, word in _COMPASS.items():
+        if (island := province.removesuffix(f" {word.title()}")) != province:
+            return f"{side.title()} {island}".replace("Jawa", "Java").replace("Sumatera", "Sumatra")
+    return province
+
+
 def without_marks(text: str) -> tuple[str, str]:
     """The name without a footnote mark or the code before it, and that code: "33.01. Cilacap *)"."""
     text = _FOOTNOTE.sub("", text)
@@ -85,6 +93,7 @@ def _words(name: str) -> str:
     if not name.isascii():
         name = "".join(c for c in unicodedata.normalize("NFKD", name) if unicodedata.category(c)[0] != "M")
     words = " ".join(_WORD.findall(name.casefold().replace("'", "").replace("’", "")))
+    words = words.removeprefix("adm ").removeprefix("administrasi ")
     return _SPACED_LETTERS.sub(lambda letters: letters[0].replace(" ", ""), words)
 
 
