@@ -25,7 +25,8 @@ QUICKER = {"time_limit": 15, "gap": 0.01}
 class Scene(Generic[S]):
     """Nothing here waits: work that is not done yet gives None, and its job goes into `jobs`.
 
-    `peers` are other plans whose maps must share this one's scale.
+    `peers` are other plans whose maps must share this one's scale. The work of a `speculative` scene
+    gives way to all other.
     """
 
     case: Case
@@ -38,6 +39,7 @@ class Scene(Generic[S]):
     peers: Iterable[Plan] = ()
     jobs: list[Job] = field(default_factory=list)
     unfinished: list[Job] = field(default_factory=list)
+    speculative: bool = False
 
     @property
     def model(self) -> Model[S]:
@@ -83,9 +85,13 @@ class Scene(Generic[S]):
         result: T | None = self._run(Task(function, arguments))
         return result
 
+    def anew(self) -> "Scene[S]":
+        """A copy that has asked for no work yet."""
+        return replace(self, jobs=[], unfinished=[])
+
     def detached(self) -> "Scene[S]":
         """A copy that draws no widgets and has jobs of its own, for an export."""
-        return replace(self, owner=uuid4().hex, choices=dict(self.choices), ask=None, jobs=[], unfinished=[])
+        return replace(self.anew(), owner=uuid4().hex, choices=dict(self.choices), ask=None)
 
     def settled(self, build: Callable[["Scene[S]"], Iterable[T]]) -> list[T]:
         """What `build` gives once all the work that it asks for is done."""
@@ -101,7 +107,9 @@ class Scene(Generic[S]):
         return self.settled(lambda scene: [build(scene)])[0]
 
     def _run(self, task: Task) -> Any:
-        self.jobs.append(job := self.pool.submit(task, self.owner, background=True))
+        self.jobs.append(
+            job := self.pool.submit(task, self.owner, background=True, speculative=self.speculative)
+        )
         if job.done:
             return job.value
         self.unfinished.append(job)

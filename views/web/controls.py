@@ -1,4 +1,4 @@
-"""The sidebar: presets, and a widget for each setting, made from its declaration."""
+"""Presets, and a widget for each setting, made from its declaration."""
 
 from collections.abc import Callable
 from functools import partial
@@ -61,12 +61,13 @@ def control(desk: Desk, name: str) -> None:
 
     def change(new: Any) -> None:
         desk.change({name: new})
+        st.session_state[f"moved.{desk.topic.model.name}"] = name, _step(_stops(desk, name), value, new)
 
     if isinstance(value, bool):
         st.toggle(title, help=about, **bound(key, value, change))
     elif declared.choices:
         choices = {choice: label(_(text)) for choice, text in declared.choices.items()}
-        st.radio(title, help=about, **bound(key, value, change, "index", choices))
+        st.radio(title, help=about, horizontal=desk.presenting, **bound(key, value, change, "index", choices))
     elif isinstance(value, str):
         st.text_input(title, help=about, **bound(key, value, change))
     elif declared.names_from:
@@ -74,10 +75,7 @@ def control(desk: Desk, name: str) -> None:
         names = {each: say(each) for each in sorted(desk.case[table][column].unique(), key=say)}
         kept = bound(key, list(value), change, "default", names)
         st.multiselect(title, placeholder=_("none"), select_all=False, wrap=True, help=about, **kept)
-    elif stops := list(desk.topic.stops(desk.case).get(name, declared.stops)):
-        # A value from a link or a file need not be one of the stops.
-        numbers = sorted({stop for stop in (*stops, value) if stop is not None})
-        ordered = [None, *numbers] if stops[0] is None else [*numbers, *[None] * (None in stops)]
+    elif ordered := _stops(desk, name):
         labels = {stop: value_text(declared, stop, with_unit=False) for stop in ordered}
         unit = f" ({label(_(declared.unit))})" if declared.unit else ""
         if len(labels) > 1:
@@ -87,6 +85,40 @@ def control(desk: Desk, name: str) -> None:
         st.number_input(
             title, int(bounds["ge"]), int(bounds["le"]), step=1, help=about, **bound(key, value, change)
         )
+
+
+def presented(desk: Desk) -> None:
+    """The few settings that a presenter moves, in one row."""
+    topic = desk.topic
+    plain = [name for name in topic.main_settings if not desk.settings.control(name).names_from]
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="large", key="stage-controls"):
+        for name in topic.presented_settings or plain[:3]:
+            control(desk, name)
+
+
+def neighbours(desk: Desk) -> list[dict[str, Any]]:
+    """The changes that more moves of the slider last moved would make, the likeliest first."""
+    name, step = st.session_state.get(f"moved.{desk.topic.model.name}", ("", 0))
+    if not step or not (stops := _stops(desk, name)):
+        return []
+    at = stops.index(getattr(desk.settings, name))
+    return [{name: stops[to]} for to in (at + step, at - step, at + 2 * step) if 0 <= to < len(stops)]
+
+
+def _stops(desk: Desk, name: str) -> list[float | None]:
+    """None of them for a setting that is no slider."""
+    declared, value = desk.settings.control(name), getattr(desk.settings, name)
+    if declared.choices or not (stops := list(desk.topic.stops(desk.case).get(name, declared.stops))):
+        return []
+    # A value from a link or a file need not be one of the stops.
+    numbers = sorted({stop for stop in (*stops, value) if stop is not None})
+    return [None, *numbers] if stops[0] is None else [*numbers, *[None] * (None in (*stops, value))]
+
+
+def _step(stops: list[float | None], old: Any, new: Any) -> int:
+    if new not in stops:
+        return 0
+    return -1 if old in stops and stops.index(old) > stops.index(new) else 1
 
 
 def cell_inputs(desk: Desk, table: str, column: str, title: Callable[[str], str], step: int) -> None:

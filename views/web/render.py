@@ -96,14 +96,14 @@ class Renderer:
                         file = f"lumbung-{self._scene.case.model}-{block.key}.xlsx"
                         download("Excel", partial(table_workbook, block, self._scene), file, block.key)
             case Chart():
-                self._chart(block)
+                self.chart(block)
             case Map():
                 self.side_map(block)
 
-    def _chart(self, chart: Chart) -> None:
+    def chart(self, chart: Chart, large: bool = False) -> None:
         desk = self._desk
         # The key changes with the settings, which clears the point that was clicked.
-        key = f"chart.{chart.key}.{hash(desk.settings)}"
+        key = f"chart.{chart.key}.{large}.{hash(desk.settings)}"
 
         def apply() -> None:
             for point in st.session_state[key].selection.points[:1]:
@@ -116,10 +116,12 @@ class Renderer:
         st.plotly_chart(
             figure,
             theme=None,
+            height="stretch" if large else "content",
             key=key,
             on_select=on_select,
             selection_mode="points",
             config={"displayModeBar": False},
             alt=label(chart.title),
         )
-        self.picture_buttons(chart)
+        if not large:
+            self.picture_buttons(chart)

@@ -18,15 +18,28 @@ from .markup import tag, write
 
 def view_buttons(desk: Desk) -> None:
     if desk.case.is_bundled and desk.step is None:
-        st.button(_("Story"), icon=":material/auto_stories:", on_click=desk.tell, args=(0,), type="tertiary")
+        st.button(
+            _("Story"),
+            icon=":material/auto_stories:",
+            on_click=desk.tell,
+            args=(0,),
+            type="tertiary",
+            shortcut="Right" if desk.presenting else None,
+        )
     title, icon = (_("Leave"), "close_fullscreen") if desk.presenting else (_("Present"), "open_in_full")
     st.button(
         title,
         icon=f":material/{icon}:",
         on_click=setattr,
         args=(desk, "presenting", not desk.presenting),
+        shortcut="Esc" if desk.presenting else None,
         type="tertiary",
     )
+
+
+def save_button() -> Any:
+    """Its menu is drawn only while it is open."""
+    return st.popover(_("Save"), icon=":material/download:", key="take-away", on_change="rerun")
 
 
 def save_menu(desk: Desk, scene: Scene[Any]) -> None:
@@ -74,11 +87,12 @@ def story_bar(desk: Desk, scene: Scene[Any]) -> None:
             tag("p", heading, "caption")
             + tag("p", steps[at].notice(scene) if scene.plan.found else "", "plain")
         )
-        st.button(_("Back"), on_click=desk.tell, args=(at - 1,), disabled=at == 0)
+        st.button(_("Back"), on_click=desk.tell, args=(at - 1,), disabled=at == 0, shortcut="Left")
         last = at + 1 == len(steps)
         st.button(
             _("Finish") if last else _("Next"),
             on_click=desk.tell,
             args=(None if last else at + 1,),
             type="primary",
+            shortcut="Right",
         )

@@ -40,7 +40,7 @@ def story_deck(scene: Scene[Any]) -> bytes:
     chosen = [model.configure(case, step.changes) for step in steps]
     jobs = [scene.pool.submit(solving(model, case, settings), scene.owner) for settings in chosen]
     shown = [
-        replace(scene, case=case, settings=settings, plan=job.result(), jobs=[], unfinished=[])
+        replace(scene.anew(), case=case, settings=settings, plan=job.result())
         for settings, job in zip(chosen, jobs, strict=True)
     ]
     deck = _opened(shown[0], _(topic.summary))
