@@ -7,12 +7,13 @@ import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from lumbung.models import Model, Plan
+from lumbung.models import Model
 from lumbung.models.core.solver import Outcome
 
 STUDY_CAP_SECONDS = 60
@@ -77,21 +78,24 @@ def against_study(what: str, ours: float, study: Callable[[float], Outcome], tim
 
 
 def at_scale(what: str, model: Model[Any], tables: Mapping[str, pd.DataFrame], **settings: Any) -> Result:
-    """Loads, solves and checks in a new process, whose peak memory is then its own."""
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
-        plan, seconds, gigabytes = process.submit(_solve_alone, model, tables, settings).result()
+    """From the tables to a checked plan."""
+    plan, seconds, gigabytes = alone(partial(model.solve, tables, **settings))
     proof = "no bound" if plan.gap is None else f"gap {plan.gap:.2%}"
     met = plan.found and seconds <= 60 and gigabytes <= 2 and (plan.gap is None or plan.gap <= 0.01)
     target = "60 s, 2 GB" + ("" if plan.gap is None else ", gap 1%")
     return Result(what, f"{seconds:.1f} s, {gigabytes:.2f} GB, {plan.status}, {proof}", target, met)
 
 
-def _solve_alone(
-    model: Model[Any], tables: Mapping[str, pd.DataFrame], settings: Mapping[str, Any]
-) -> tuple[Plan, float, float]:
+def alone(work: Callable[..., Any], *arguments: Any) -> tuple[Any, float, float]:
+    """The result, seconds and peak gigabytes of work in a new process, whose memory is then its own."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+        return process.submit(_measured, work, arguments).result()
+
+
+def _measured(work: Callable[..., Any], arguments: tuple[Any, ...]) -> tuple[Any, float, float]:
     start = time.perf_counter()
-    plan = model.solve(tables, **settings)
+    result = work(*arguments)
     seconds = time.perf_counter() - start
     # Not `ru_maxrss`, which a new process inherits from its parent.
-    (peak_kb,) = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())
-    return plan, seconds, int(peak_kb) / 2**20
+    (peak_kb,) = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text(encoding="utf-8"))
+    return result, seconds, int(peak_kb) / 2**20
