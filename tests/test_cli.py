@@ -1,21 +1,30 @@
 import json
+import os
 import signal
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pandas as pd
 import pytest
 
 from lumbung.models import NAMES, lockdown
 from lumbung.models.core.jobs import JobFailed, Task, solving
+from lumbung.models.core.scenario import Scenario
 from lumbung.models.core.sweep import run_all
+from lumbung.views.terminal import sweep_and_report
 from tests import work
 
 COMMAND = [sys.executable, "-m", "lumbung.cli"]
 
 
 def lumbung(*arguments):
-    done = subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True)
+    """Its output is redirected, and by default in cp1252, as on Windows."""
+    environment = {**os.environ, "PYTHONIOENCODING": "cp1252"}
+    done = subprocess.run(
+        [*COMMAND, *map(str, arguments)], capture_output=True, encoding="utf-8", env=environment
+    )
     assert "Traceback" not in done.stderr
     return done
 
@@ -54,6 +63,7 @@ def test_json_is_one_object_with_the_promised_keys():
         (["solve", "markets", "--data", "nowhere"], 2, "cannot be opened"),
         (["solve", "markets", "--out", "plan.doc"], 2, "must end in"),
         (["solve", "bakery"], 2, "markets"),
+        (["--base-path", "a b"], 2, "use letters"),
         (["sweep", "lockdown", "--vary", "days=1,99"], 2, "ends on day 42"),
     ],
 )
@@ -68,7 +78,7 @@ def test_the_command_offers_every_model():
 
 
 def test_own_data_with_answers_then_as_a_scenario(tmp_path):
-    (tmp_path / "armada.csv").write_text("jenis;banyaknya;max_kg;max_m3\nTruk;4;5.895;13\n")
+    (tmp_path / "armada.csv").write_text("jenis;banyaknya;max_kg;max_m3\nTruk;4;5.895;13\n", encoding="utf-8")
     asked = lumbung("solve", "relief", "--data", tmp_path)
     assert (asked.returncode, len(asked.stderr.splitlines())) == (2, 2)
     answers = ["--column", "vehicles.count=banyaknya", "--decimal", "comma"]
@@ -120,12 +130,55 @@ def test_an_interrupted_sweep_keeps_its_rows(tmp_path):
         "--out",
         tmp_path / "t.csv",
     ]
-    with subprocess.Popen([*COMMAND, *arguments], stderr=subprocess.PIPE, text=True) as process:
+    with subprocess.Popen([*COMMAND, *arguments], stderr=subprocess.PIPE, encoding="utf-8") as process:
         assert "[1/2]" in process.stderr.readline()
         process.send_signal(signal.SIGTERM)
         assert "1 of 2 rows are kept" in process.stderr.read()
     assert process.returncode == 130
     assert pd.read_csv(tmp_path / "t.csv")["status"].tolist() == ["feasible"]
+
+
+def test_names_in_any_script_reach_redirected_output(tmp_path):
+    name = "Trưk 卡车"
+    (tmp_path / "vehicles.csv").write_text(f"name,count,max_kg,max_m3\n{name},3,5895,13\n", encoding="utf-8")
+    done = lumbung("solve", "relief", "--data", tmp_path, "--json", "--out", tmp_path / "a.lumbung")
+    assert name in json.dumps(json.loads(done.stdout), ensure_ascii=False)
+    assert name in (tmp_path / "a.lumbung").read_text(encoding="utf-8")
+    (tmp_path / "vehicles.csv").write_text(f"name,count,max_kg,max_m3\nA,{name},5895,13\n", encoding="utf-8")
+    assert name in lumbung("solve", "relief", "--data", tmp_path).stderr
+
+
+def test_a_sweep_whose_table_is_open_in_excel_loses_no_row(tmp_path, monkeypatch, capsys):
+    def refuse(_partial, _target):
+        raise PermissionError(13, "Access is denied")
+
+    (table := tmp_path / "t.csv").write_bytes(b"old")
+    monkeypatch.setattr(Path, "replace", refuse)
+    monkeypatch.setattr(signal, "signal", lambda *_: None)
+    scenario = Scenario(lockdown.MODEL.load(), lockdown.LockdownSettings())
+    with pytest.raises(OSError, match=r"t-2\.csv instead"):
+        sweep_and_report(scenario, {"days": ["1", "2"]}, [table], False, 1, None)
+    assert capsys.readouterr().err.count("close it") == 1
+    assert pd.read_csv(tmp_path / "t-2.csv")["days"].tolist() == [1, 2]
+    assert (table.read_bytes(), len(list(tmp_path.iterdir()))) == (b"old", 2)
+
+
+def test_a_scheduler_without_workers_is_not_waited_on_in_silence(caplog):
+    import distributed
+
+    options = {"n_workers": 0, "processes": False, "host": "127.0.0.1", "dashboard_address": None}
+    with (
+        distributed.LocalCluster(
+            **options, protocol="tcp", scheduler_kwargs={"dashboard_address": "127.0.0.1:0"}
+        ) as cluster,
+        ThreadPoolExecutor() as thread,
+    ):
+        results = thread.submit(list, run_all([Task(abs, (-1,))], cluster.scheduler_address))
+        try:
+            work.until(lambda: "has no workers" in caplog.text)
+        finally:
+            cluster.scale(1)
+        assert results.result(60) == [(0, 1)]
 
 
 def test_a_failed_run_does_not_stop_the_others():
@@ -148,7 +201,7 @@ def test_a_cluster_that_loses_a_worker_midway(tmp_path):
         done = lumbung(
             "sweep", "lockdown", "--vary", "days=14", "--scheduler", cluster.scheduler_address, "--json"
         )
-    assert (results.pop(1), (tmp_path / "deaths").read_text()) == ("survived", "xx")
+    assert (results.pop(1), (tmp_path / "deaths").read_text(encoding="utf-8")) == ("survived", "xx")
     assert [results[at].objective for at in sorted(results)] == pytest.approx(
         [5298.93, 9166.57, 13173.39], rel=1e-3
     )

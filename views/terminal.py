@@ -18,7 +18,8 @@ from lumbung.models.core.pool import Pool
 from lumbung.models.core.scenario import Scenario
 from lumbung.models.core.sweep import grid, run_all, tidy_row
 
-from .export import FILES, every_figure, picture
+from .commands.output import replace_file, write_beside
+from .export import FILES, every_figure, picture, story_deck
 from .export.sheets import Book
 from .i18n import _, say, speaking
 from .scene import Scene
@@ -42,9 +43,8 @@ def solve_and_report(
 ) -> Plan:
     check_targets(out, FILES)
     model = models.get(scenario.case.model)
-    more_solves = figure is not None or any(path.suffix.lower() in (".pdf", ".zip") for path in out)
     with (
-        Pool(1, 2 * more_solves, [f"lumbung.models.{model.name}.plan"]) as pool,
+        Pool(1, 2, [f"lumbung.models.{model.name}.plan"]) as pool,
         speaking(language, model.is_home(scenario.case)),
     ):
         plan: Plan = scenario.plan or pool.submit(solving(model, scenario.case, scenario.settings)).result()
@@ -53,10 +53,22 @@ def solve_and_report(
             click.echo(say(reason), err=True)
         if plan.found and not quiet:
             click.echo(_summary(scene))
+        held = []
         for path in out:
             if plan.found or path.suffix.lower() in (".json", ".lumbung"):
-                path.write_bytes(_file(scene, path.suffix.lower(), figure))
+                content = _file(scene, path.suffix.lower(), figure)
+                try:
+                    path.write_bytes(content)
+                except PermissionError:
+                    held.append(write_beside(path, content))
+    _raise_if_held(held)
     return plan
+
+
+def _raise_if_held(errors: Sequence[OSError]) -> None:
+    """A script must not take the old file for the new one, so the command fails."""
+    if errors:
+        raise OSError("\n".join(map(str, errors)))
 
 
 def _summary(scene: Scene[Any]) -> str:
@@ -69,12 +81,20 @@ def _summary(scene: Scene[Any]) -> str:
 
 
 def _file(scene: Scene[Any], ending: str, figure: str | None) -> bytes:
-    if figure is None or ending not in (".png", ".svg"):
+    builds = {name: kind.build for name, kind in topic_for(scene.case.model).files.items()}
+    builds["story.pptx"] = story_deck
+    if build := builds.get(f"{figure}{ending}"):
+        return build(scene)
+    if figure is None or ending not in (".png", ".svg", ".pdf", ".pptx"):
         return FILES[ending].build(scene)
     figures = {each.key: each for each in every_figure(scene)}
-    if figure not in figures:
-        raise click.UsageError(f"--figure {figure}: choose from {', '.join(figures)}.")
-    return picture(figures[figure], scene, "png" if ending == ".png" else "svg")
+    others = [Path(name).stem for name in builds]
+    if figure not in figures and figure not in others:
+        raise click.UsageError(f"--figure {figure}: choose from {', '.join([*figures, *others])}.")
+    if figure in figures and ending in (".png", ".svg"):
+        return picture(figures[figure], scene, "png" if ending == ".png" else "svg")
+    # The name is meant for another of the files that are asked for.
+    return FILES[ending].build(scene)
 
 
 def sweep_and_report(
@@ -106,7 +126,10 @@ def sweep_and_report(
             {"format": JSON_FORMAT, "model": model.name, **about, **notes, "rows": rows_of(table())}
         )
 
-    def save() -> None:
+    warned: set[Path] = set()
+    held: list[OSError] = []
+
+    def save(last: bool = False) -> None:
         for path in out:
             ending = path.suffix.lower()
             content = (
@@ -114,9 +137,14 @@ def sweep_and_report(
                 if ending == ".xlsx"
                 else (as_object() if ending == ".json" else _csv(table())).encode()
             )
-            # Written beside it and then renamed, so that the file is whole at every moment.
-            (partial := path.with_name(f".{path.name}.part")).write_bytes(content)
-            partial.replace(path)
+            try:
+                replace_file(path, content)
+            except PermissionError:
+                if last:
+                    held.append(write_beside(path, content))
+                elif path not in warned:
+                    warned.add(path)
+                    click.echo(f"{path} cannot be replaced. If it is open in Excel, close it.", err=True)
 
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
@@ -136,9 +164,10 @@ def sweep_and_report(
         raise
     finally:
         if rows:
-            save()
+            save(last=True)
             sys.stdout.write(as_object() + "\n" if as_json else "" if out else _csv(table()))
             click.echo(data_note(case), err=True)
+            _raise_if_held(held)
     return {row["status"] for row in rows.values()}
 
 

@@ -1,5 +1,6 @@
 """Many solves at once, on local workers or on a Dask cluster."""
 
+import logging
 import os
 import threading
 import time
@@ -20,6 +21,7 @@ from .settings import Settings, to_text
 MAX_RUNS = 100_000
 
 _one_at_a_time = threading.Lock()
+_log = logging.getLogger(__name__)
 
 
 def grid(
@@ -100,12 +102,31 @@ def _on_cluster(tasks: Sequence[Task], scheduler: str) -> Iterator[tuple[int, An
             client.submit(_alone, _Sealed(task), pure=False, retries=1): index
             for index, task in enumerate(tasks)
         }
-        for future in distributed.as_completed(futures, loop=client.loop):
+        finished = distributed.as_completed(futures, loop=client.loop)
+        while not finished.is_empty():
+            _await_result(finished, client, scheduler)
+            future = next(finished)
             try:
                 yield futures[future], future.result()
             except Exception as error:
                 yield futures[future], JobFailed(f"{type(error).__name__}: {error}")
             future.release()
+
+
+def _await_result(finished: Any, client: Any, scheduler: str) -> None:
+    """A cluster may be waiting for machines, so having no workers is said but is no error."""
+    look_at = time.monotonic() + 1
+    while not finished.has_ready():
+        time.sleep(0.01)
+        if time.monotonic() > look_at:
+            if not (workers := client.nthreads()):
+                _log.warning(
+                    "The Dask scheduler at %s has no workers. Waiting for one: start it with "
+                    "`dask worker %s`, or stop this with Ctrl+C.",
+                    scheduler,
+                    scheduler,
+                )
+            look_at = time.monotonic() + (1 if workers else 30)
 
 
 class _Sealed:
