@@ -5,6 +5,7 @@ from lumbung.views.i18n import _
 from lumbung.views.topic import topic_for
 from lumbung.views.web.markup import tag, write
 from lumbung.views.web.state import address_for, language_switch
+from lumbung.views.web.work_list import work_list
 
 st.query_params.from_dict(address_for({}))
 with st.container(horizontal=True, vertical_alignment="center"):
@@ -34,6 +35,7 @@ for row in (topics[:3], topics[3:]):
                 icon=":material/arrow_forward:",
                 icon_position="right",
             )
+work_list()
 write(
     "p",
     _(

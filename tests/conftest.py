@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 from lumbung.models.core.pool import Pool
+from tests.browser import CHROMIUM, chromium
 
 
 def pytest_addoption(parser):
@@ -13,6 +14,12 @@ def pytest_addoption(parser):
         default=os.environ.get("LUMBUNG_OUTSIDE"),
         help="folder of third-party data and public benchmarks (see docs/development.md)",
     )
+    parser.addoption(
+        "--cut",
+        type=float,
+        metavar="SECONDS",
+        help="cut the connection for this long, instead of shortening the life of a session",
+    )
 
 
 def pytest_configure(config):
@@ -20,6 +27,7 @@ def pytest_configure(config):
     home = tempfile.TemporaryDirectory(prefix="lumbung-tests-", ignore_cleanup_errors=True)
     config.add_cleanup(home.cleanup)
     os.environ["LUMBUNG_HOME"] = home.name
+    os.environ.pop("LUMBUNG_NO_STORE", None)
 
 
 @pytest.fixture(scope="session")
@@ -33,4 +41,13 @@ def outside(request):
 @pytest.fixture(scope="session")
 def pool():
     with Pool(2, 2) as started:
+        yield started
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not CHROMIUM:
+        give_up = pytest.fail if os.environ.get("LUMBUNG_REQUIRE_BROWSER") else pytest.skip
+        give_up("Chromium is not installed")
+    with chromium() as started:
         yield started

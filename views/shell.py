@@ -24,3 +24,6 @@ with speaking(visitor().language):
     if page.url_path == home.url_path:
         release_jobs(visitor().id)
     page.run()
+# A browser that reconnects asks for the page again only if it has a timer. Without one it would go on
+# showing a session that has ended, and its next click would be lost.
+st.fragment(lambda: None, run_every=3600)()

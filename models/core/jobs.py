@@ -1,6 +1,7 @@
 """A piece of work for the pool, and the key under which its result is remembered."""
 
 import hashlib
+import os
 import threading
 import time
 from collections.abc import Callable, Hashable, Mapping, Set
@@ -34,6 +35,11 @@ class Task:
     @cached_property
     def key(self) -> Hashable:
         return self.function.__module__, self.function.__qualname__, _key(self.arguments)
+
+    @property
+    def reads_files(self) -> bool:
+        """Then its key does not tell its result, which must not outlast the pool."""
+        return any(isinstance(argument, os.PathLike) for argument in self.arguments)
 
 
 def solving(model: Model[Any], case: Case, settings: Settings) -> Task:
@@ -93,6 +99,8 @@ def _key(value: Any) -> Hashable:
             return tuple((name, _key(item)) for name, item in value.items())
         case tuple() | list():
             return tuple(map(_key, value))
+        case bytes():
+            return hashlib.sha256(value).hexdigest()
         case Set():
             return tuple(sorted(map(_key, value), key=repr))
         case pd.DataFrame() | pd.Series():

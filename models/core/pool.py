@@ -195,6 +195,7 @@ class Pool:
 
     def _run(self, job: Job, worker: Worker, crew: Crew) -> None:
         size, again, lost = 0, False, False
+        archive = None if job.task.reads_files else self._archive
         try:
             payload = worker.run(job)
             job.value, size = pickle.loads(payload), len(payload)
@@ -222,8 +223,8 @@ class Pool:
             whole = size > 0 and not (isinstance(job.value, Plan) and job.value.status == "timeout")
             # What went wrong at a low priority, unasked, must not stand in for a real attempt.
             key = self._finish(job, size, remember=whole or bool(job.owners))
-        if self._archive and whole:
-            self._archive.put(key, job.value)
+        if archive and whole:
+            archive.put(key, job.value)
 
     def _finish(self, job: Job, size: int = 0, remember: bool = True) -> Hashable:
         key = job.task.key

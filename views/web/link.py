@@ -1,4 +1,8 @@
-"""The page's address is its scenario: settings as in `--set`, and the user's tables while they are small."""
+"""The page's address is its scenario.
+
+It holds the settings as in `--set`, the user's tables while they are small, and the key to their work in
+this server's store.
+"""
 
 import base64
 import json
@@ -6,39 +10,45 @@ import time
 import zlib
 from collections.abc import Mapping
 from functools import lru_cache
+from typing import Any
 
 import streamlit as st
 
 from lumbung.models import Case
-from lumbung.models.core.intake import draft_of
+from lumbung.models.core.intake import Draft
 from lumbung.models.core.messages import Message
-from lumbung.models.core.problems import Problem
 from lumbung.models.core.scenario import pack_tables, unpack_tables
 from lumbung.models.core.settings import to_text
 
 from .desk import Desk
-from .state import address_for
+from .state import address_for, journal_of
 
 MOST_CHARACTERS = 1500
 MOST_CELLS = 2000
 # In place of tables that are too large to travel.
 ELSEWHERE = "file"
-_NOT_SETTINGS = ("lang", "view", "tab", "step", "data", "embed", "fbclid", "gclid")
+_NOT_SETTINGS = ("lang", "view", "tab", "step", "data", "work", "embed", "fbclid", "gclid")
 # The browser takes a moment to show a new address, and until then it still sends the old one.
 _SETTLING_SECONDS = 1.5
 
 
 def follow_address(desk: Desk) -> None:
-    """Takes up an address that the visitor brought, or came back to."""
-    address = st.query_params.to_dict()
-    own = {name: value for name, value in address.items() if name != "lang"}
-    settling = time.monotonic() < desk.linked_at + _SETTLING_SECONDS
-    if own and own != desk.link and not settling:
+    """Takes up an address that the visitor brought, or came back to. Without one, their last work."""
+    journal = journal_of(desk)
+    own = {name: value for name, value in st.query_params.to_dict().items() if name != "lang"}
+    if desk.link is None:
+        _arrive(desk, own)
+        journal.settle()
+    elif own and own != desk.link and time.monotonic() >= desk.linked_at + _SETTLING_SECONDS:
+        # Going back in the browser never takes a visitor's tables or pins away.
         _adopt(desk, own)
 
 
 def show_address(desk: Desk) -> None:
-    link = link_of(desk)
+    """Stores the desk's work first, so that the address never names what a restart would not find."""
+    journal = journal_of(desk)
+    journal.record()
+    link = link_of(desk) | ({"work": journal.key} if journal.key and not journal.settings_only else {})
     if link != desk.link:
         desk.link, desk.linked_at = link, time.monotonic()
     if st.query_params.to_dict() != address_for(link):
@@ -46,8 +56,8 @@ def show_address(desk: Desk) -> None:
 
 
 def link_of(desk: Desk) -> dict[str, str]:
-    """A link without settings means the first preset, so what the preset changes is always given."""
-    named = {*desk.settings.changes(), *desk.opening_settings().changes()}
+    """It always names the rules, since a link without settings means whatever the page opens on."""
+    named = {"rules", *desk.settings.changes(), *desk.topic.model.defaults_for(desk.case)}
     link = {name: to_text(value) for name, value in desk.settings if name in named}
     view = {
         "data": packed(desk.case),
@@ -61,7 +71,8 @@ def link_of(desk: Desk) -> dict[str, str]:
 def packed(case: Case) -> str:
     if case.is_bundled:
         return ""
-    small = not case.boundaries and sum(table.size for table in case.own_tables.values()) <= MOST_CELLS
+    cells = sum(table.size for table in case.own_tables.values())
+    small = cells <= MOST_CELLS and not (case.boundaries or case.roads or case.region)
     return _packed(case) if small else ELSEWHERE
 
 
@@ -73,25 +84,50 @@ def _packed(case: Case) -> str:
     return text if len(text) <= MOST_CHARACTERS else ELSEWHERE
 
 
+def _arrive(desk: Desk, address: Mapping[str, str]) -> None:
+    journal, data = journal_of(desk), address.get("data", "")
+    latest = journal.latest()
+    if not address:
+        if latest and not latest.settings_only:
+            journal.resume(latest)
+            if journal.key:
+                desk.notices.append(Message("This is where you left off. The home page lists all your work."))
+    elif "work" in address and journal.open(address["work"]):
+        if journal.key:
+            _adopt(desk, address)
+    elif data and (cause := _adopt_data(desk, data, "work" in address)):
+        desk.notices = [cause]
+    else:
+        _adopt(desk, address)
+        if "work" in address:
+            desk.notices.append(
+                Message("Any plans that were pinned with this link are not kept on this server.")
+            )
+
+
 def _adopt(desk: Desk, address: Mapping[str, str]) -> None:
-    data = address.get("data", "")
-    # Going back in the browser never takes a visitor's tables away.
-    if data and desk.link is None and (cause := _adopt_data(desk, data)):
-        desk.refused = [Problem(cause)]
-        return
-    values = {
+    values: dict[str, Any] = {
         name: value
         for name, value in address.items()
         if name not in _NOT_SETTINGS and not name.startswith("utm_")
     }
+    if not values and "data" in address:
+        # Only links from before there were field rules have data and name no rules.
+        values = {**next(iter(desk.topic.presets(desk.case).values())), "rules": "study"}
     desk.change(values or dict(desk.opening_settings()), afresh=True)
     desk.tab, desk.presenting = address.get("tab", ""), address.get("view") == "present"
-    steps = [str(number + 1) for number in range(len(desk.topic.story(desk.case)))]
-    if address.get("step") in steps and desk.case.is_bundled and not desk.refused:
-        desk.tell(steps.index(address["step"]))
+    if "step" in address and desk.case.is_bundled and not desk.refused:
+        steps = [str(number + 1) for number in range(len(desk.topic.story(desk.case)))]
+        if address["step"] in steps:
+            desk.tell(steps.index(address["step"]))
 
 
-def _adopt_data(desk: Desk, data: str) -> Message | None:
+def _adopt_data(desk: Desk, data: str, was_kept: bool) -> Message | None:
+    if data == ELSEWHERE and was_kept:
+        return Message(
+            "This link's data is not to be had here: it is on another server, was deleted, or went unused "
+            "for too long. Ask for the scenario file. This is the bundled case."
+        )
     if data == ELSEWHERE:
         return Message(
             "This link was made with data that a link cannot carry. Ask for the scenario file. This is the "
@@ -100,7 +136,9 @@ def _adopt_data(desk: Desk, data: str) -> Message | None:
     try:
         text = zlib.decompressobj().decompress(base64.urlsafe_b64decode(data), 1_000_000)
         tables = unpack_tables(json.loads(text))
+        if not set(tables) <= {table.name for table in desk.topic.model.tables}:
+            raise ValueError("another model's tables")
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError, zlib.error):
         return Message("The data in this link is damaged. Ask for it again. This is the bundled case.")
-    desk.use(draft_of(desk.topic.model, tables))
+    desk.use(Draft().with_tables(tables, settled=True))
     return None

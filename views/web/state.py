@@ -1,5 +1,6 @@
 """What is kept for one visitor, and the widgets that change it."""
 
+import random
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
@@ -8,8 +9,12 @@ from typing import Any
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
+from lumbung.models.store import open_store
+
 from ..i18n import LANGUAGES, _, language
 from .desk import Desk
+from .identity import owner
+from .journal import Journal
 from .workers import VISITOR
 
 
@@ -20,6 +25,9 @@ class Visitor:
     street_tiles: bool = False
     has_seen_search: bool = False
     desks: dict[str, Desk] = field(default_factory=dict)
+    # `id` ends with the connection. This stays the same for a browser.
+    owner: str = field(default_factory=owner)
+    journals: dict[str, Journal] = field(default_factory=dict)
 
 
 def visitor() -> Visitor:
@@ -30,6 +38,13 @@ def visitor() -> Visitor:
         )
     found: Visitor = st.session_state.visitor
     return found
+
+
+def journal_of(desk: Desk) -> Journal:
+    journals, name = visitor().journals, desk.topic.model.name
+    if name not in journals or journals[name].desk is not desk:
+        journals[name] = Journal(desk, open_store(), visitor().owner)
+    return journals[name]
 
 
 def address_for(parameters: Mapping[str, str]) -> dict[str, str]:
@@ -56,7 +71,8 @@ def bound(
         options[labels[value]] = value
     shown = value if labels is None else _each(labels.__getitem__, value)
     slot, shape = f"bound.{key}", (language(), list(options))
-    version, first, old_shape = st.session_state.get(slot, (0, None, None))
+    # A browser that reconnects to a new session still reports its old widgets, so none may share a key.
+    version, first, old_shape = st.session_state.get(slot) or (random.getrandbits(32), None, None)
     if shape != old_shape or st.session_state.get(f"{key}.{version}") != shown:
         version, first = version + 1, shown
         st.session_state[slot] = version, first, shape

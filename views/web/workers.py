@@ -2,8 +2,9 @@
 
 import os
 import threading
+import time
 from collections.abc import AsyncIterator, Collection
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 from functools import cache
 from importlib import import_module
 from typing import Any
@@ -14,6 +15,7 @@ from lumbung.models import NAMES
 from lumbung.models.core.garbage import collect_less_often
 from lumbung.models.core.jobs import Job
 from lumbung.models.core.pool import Pool
+from lumbung.models.store import StoreError, open_results, open_store
 
 VISITOR = "visitor:"
 
@@ -34,6 +36,7 @@ def _pool() -> Pool:
         [f"lumbung.models.{name}.plan" for name in NAMES],
         extra_workers=6,
         standby=True,
+        archive=open_results(),
         present=_is_present,
     )
 
@@ -55,6 +58,15 @@ def _import_ahead() -> None:
         import_module(module)
 
 
+def _tidy_store() -> None:
+    """At the start and then daily. A store that fails is for the pages to report."""
+    while (store := open_store()) and (results := open_results()):
+        results.trim()
+        with suppress(StoreError):
+            store.expire()
+        time.sleep(86_400)
+
+
 def forgo_address_lookups() -> None:
     """Streamlit asks outside hosts for this machine's address when a request has an unknown origin."""
     for lookup in ("get_external_ip", "get_internal_ip"):
@@ -66,6 +78,7 @@ async def lifespan(_app: Any) -> AsyncIterator[None]:
     forgo_address_lookups()
     collect_less_often()
     started = pool()
-    threading.Thread(target=_import_ahead, daemon=True).start()
+    for chore in (_import_ahead, _tidy_store):
+        threading.Thread(target=chore, daemon=True).start()
     yield
     started.close()
