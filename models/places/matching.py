@@ -205,10 +205,11 @@ def _is_official_list(options: Sequence[Sequence[str]], tried: Mapping[int, str]
     province = min(tried.values())[:2]
     rows = [row for row, own in enumerate(options) if any(code.startswith(province) for code in own)]
     codes = [tried.get(row, options[row][0]) for row in rows if row in tried or len(options[row]) == 1]
+    rises = [one < other for one, other in pairwise(codes) if kind_of(other) == "regency"]
     return (
         len(rows) >= len(atlas.inside(atlas.districts(), province)) - 1
         and ("city", "regency") not in pairwise(map(kind_of, codes))
-        and sum(one < other for one, other in pairwise(codes)) >= 0.7 * (len(codes) - 1)
+        and sum(rises) >= 0.75 * len(rises)
     )
 
 
