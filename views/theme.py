@@ -18,13 +18,13 @@ RED = "#c5221f"
 
 # What lies under a map's data. All of it is paler and greyer than any colour that carries a value.
 GROUND = {
-    "sea": "#e0eaf1",
-    "abroad": "#ecebe8",
-    "land": "#f3f1ec",
+    "sea": "#dfeaf3",
+    "abroad": "#f0efec",
+    "land": "#eeece6",
     "coast": "#c3cdd3",
-    "district": "#d8d4cb",
+    "district": "#d3cfc5",
     "province": "#b7b2a7",
-    "region": "#fdfdfb",
+    "region": "#fbfaf5",
     "rim": "#8d989e",
     "road": "#b3a996",
     "river": "#8fb8d6",
@@ -48,7 +48,7 @@ BLUES = ("#eef6f6", "#c9e4e6", "#98c8d6", "#66a3c4", "#3f78a8")
 
 # From no demand met to all of it.
 SHARE_EDGES = (0.25, 0.5, 0.75, 0.9995)
-SHARE_COLOURS = ("#b4531f", "#dd8a45", "#f2b97c", "#fbe2b8", "#d3e8e4")
+SHARE_COLOURS = ("#b4531f", "#dd8a45", "#f2b97c", "#fbe2b8", "#c2e1d7")
 
 
 def band(value: float, edges: Sequence[float], colours: Sequence[str]) -> str:

@@ -1,94 +1,112 @@
-"""A map, drawn with Matplotlib, with a legend, a scale bar and labels that do not collide."""
+"""A map, drawn with Matplotlib: its data on its ground, with a legend."""
 
-from collections.abc import Iterable, Sequence
-from math import cos, radians
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import shapely
 from matplotlib import patheffects, rcParams
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection, PathCollection
+from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.path import Path
-from shapely.geometry import shape
+from shapely.ops import substring
 
-from ..axes import round_step
-from ..i18n import say
-from ..maps import Dot, Geometry, Key, Map
-from ..theme import BORDER, INK, LAND, MUTED, RED, RULE
-from .canvas import text_width, wrapped
+from ..maps import Dot, Key, Line, Map
+from ..theme import BORDER, INK, RED
+from .canvas import canvas, saved, wrapped
 from .chart_picture import Box
+from .map_ground import Sheet, draw_ground, draw_locator, draw_scale_bar, name_surroundings
+from .map_labels import CROWD, Room
 
-KM_PER_DEGREE = 111.195
 _MARKERS = {"disc": "o", "ring": "o", "square": "s", "cross": "X"}
 _RED_ZONE: dict[str, Any] = {"facecolor": "none", "edgecolor": RED, "hatch": "////"}
 
 
 def draw_map(figure: Figure, box: Box, drawing: Map) -> None:
-    """The axes count in points, so that sizes and labels can be worked out directly."""
+    """The legend and the locator stand to the right of the map."""
     font, (left, bottom, full_width, height) = rcParams["font.size"], box
     width, size = full_width - 15.5 * font, figure.get_size_inches() * 72
     axes = figure.add_axes((left / size[0], bottom / size[1], width / size[0], height / size[1]))
-    axes.set(xlim=(0, width), ylim=(0, height), xticks=[], yticks=[], facecolor="#fbfcfc")
-    axes.spines[:].set_color(RULE)
-    west, south, east, north = drawing.frame
-    stretch = np.array([cos(radians((south + north) / 2)), 1])
-    zoom = min(width / ((east - west) * stretch[0]), height / (north - south))
-    pixel = min(1.25, max(height / 440, 0.6))
+    sheet, room = Sheet(axes, drawing.frame, width, height), Room(width, height)
+    _shapes(sheet, drawing, room)
+    if not drawing.diagram:
+        draw_scale_bar(sheet, room)
+    _labels(sheet, drawing.dots, room)
+    if around := drawing.surroundings:
+        name_surroundings(sheet, around, room, {dot.label for dot in drawing.dots})
+    if around and around.locator:
+        height -= draw_locator(axes, around.locator, drawing.frame, width + 0.9 * font, 10 * font)
+    _legend(axes, drawing.legend, height)
 
-    def project(positions: Any) -> np.ndarray:
-        return np.asarray(
-            (np.asarray(positions)[..., :2] - [(west + east) / 2, (south + north) / 2]) * stretch * zoom
-            + [width / 2, height / 2]
-        )
 
-    def polygons(geometries: Iterable[Geometry], **style: Any) -> None:
-        paths = []
-        for geometry in geometries:
-            rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(shape(geometry))))
-            paths.append(
-                Path.make_compound_path(*(Path(project(ring.coords), closed=True) for ring in rings))
-            )
-        axes.add_collection(PathCollection(paths, **style), autolim=False)
+def thumbnail(drawing: Map, width: int = 640, height: int = 400) -> bytes:
+    """A PNG of so many pixels, with no text: the same in every language. Show it at half that size."""
+    with canvas(width / 144, height / 144, 7) as figure:
+        sheet = Sheet(figure.add_axes((0, 0, 1, 1)), drawing.frame, width / 2, height / 2)
+        sheet.axes.spines[:].set_visible(False)
+        _shapes(sheet, drawing, Room(0, 0))
+        return saved(figure, "png", 144)
 
-    polygons(drawing.background, facecolor=LAND, edgecolor=BORDER, linewidth=0.7 * pixel)
-    polygons(
-        (area.geometry for area in drawing.areas),
-        facecolor=[area.colour for area in drawing.areas],
-        edgecolor="white",
-        linewidth=0.6 * pixel,
+
+def _shapes(sheet: Sheet, drawing: Map, room: Room) -> None:
+    draw_ground(sheet, drawing)
+    areas, pixel = drawing.areas, sheet.pixel
+    thin = 0.5 if len(areas) > 300 else 1
+    fills = [area.colour for area in areas]
+    sheet.polygons(
+        (each.geometry for each in areas), facecolor=fills, edgecolor="white", linewidth=0.6 * thin * pixel
     )
-    polygons((area.geometry for area in drawing.areas if area.red_zone), linewidth=1.6 * pixel, **_RED_ZONE)
-    for faint in (True, False):
-        lines = [line for line in drawing.lines if line.faint == faint]
-        style: dict[str, Any] = {
-            "colors": [line.colour for line in lines],
-            "linewidths": [line.width * pixel for line in lines],
-        }
-        axes.add_collection(
-            LineCollection([project(line.path) for line in lines], alpha=0.35 if faint else 0.9, **style),
-            autolim=False,
-        )
-    for line in (line for line in drawing.lines if line.arrow):
-        before, tip = project(line.path[-2:])
-        along = (tip - before) / (np.hypot(*(tip - before)) or 1) * (7 + line.width) * pixel
-        side = np.array([-along[1], along[0]]) / 2
-        axes.fill(
-            *np.transpose([tip, tip - along + side, tip - along - side]),
-            color=line.colour,
-            linewidth=0,
-            zorder=2.5,
-        )
-
+    red = (area.geometry for area in areas if area.red_zone)
+    sheet.polygons(red, linewidth=1.6 * thin * pixel, zorder=1.5, **_RED_ZONE)
     dots = sorted(drawing.dots, key=lambda dot: -dot.radius)
-    points = project([dot.at for dot in dots]) if dots else np.empty((0, 2))
-    _dots(axes, dots, points, pixel)
-    taken = [] if drawing.diagram else [_scale_bar(axes, KM_PER_DEGREE / zoom, width)]
-    _labels(axes, dots, points, pixel, taken)
-    _legend(axes, drawing.legend)
+    points = sheet.project(np.reshape([dot.at for dot in dots], (-1, 2)))
+    radii = {tuple(dot.at): dot.radius * pixel for dot in reversed(dots)}
+    for faint in (True, False):
+        _lines(
+            sheet,
+            [line for line in drawing.lines if line.faint == faint],
+            radii,
+            room,
+            0.35 if faint else 0.9,
+        )
+    _dots(sheet.axes, dots, points, pixel)
+    for dot, (x, y) in zip(dots, points, strict=True):
+        if radius := dot.radius * pixel:
+            room.take((x - radius, y - radius, x + radius, y + radius), np.inf if dot.radius > 4.2 else 3)
+
+
+def _lines(sheet: Sheet, lines: Sequence[Line], radii: dict[Any, float], room: Room, alpha: float) -> None:
+    """An arrow stops short of the dot that it points to, and takes its direction from its last stretch."""
+    paths, heads, head_colours = [], [], []
+    for line in lines:
+        path, width = sheet.project(line.path), line.width * sheet.pixel
+        if line.arrow and (length := (whole := shapely.LineString(path)).length) > 3:
+            end = length - min(1.2 * radii.get(tuple(line.path[-1]), 0) + 1, length / 3)
+            size = min(6 * sheet.pixel + 1.6 * width, length / 2)
+            path = shapely.get_coordinates(substring(whole, 0, end - 0.8 * size))
+            tip = shapely.get_coordinates(whole.interpolate(end))[0]
+            along = (tip - path[-1]) / 0.8
+            side = 0.45 * np.array([-along[1], along[0]])
+            heads.append(head := np.array([tip, tip - along + side, tip - along - side]))
+            head_colours.append(line.colour)
+            room.take((*head.min(axis=0), *head.max(axis=0)))
+        if not line.faint:
+            room.trace(path, width if line.arrow else 0, np.inf if line.arrow else 1)
+        paths.append(path)
+    drawn = LineCollection(
+        paths,
+        colors=[line.colour for line in lines],
+        linewidths=[line.width * sheet.pixel for line in lines],
+        linestyles=[(0, (1.5 + 4 / line.width, 1 + 3 / line.width)) if line.dashed else "-" for line in lines]
+        or "-",
+        alpha=alpha,
+        joinstyle="round",
+    )
+    tips = PolyCollection(heads, facecolors=head_colours, linewidths=0, alpha=min(1, alpha / 0.9), zorder=2.5)
+    for collection in (drawn, tips):
+        sheet.axes.add_collection(collection, autolim=False)
 
 
 def _dots(axes: Axes, dots: Sequence[Dot], points: np.ndarray, pixel: float) -> None:
@@ -119,56 +137,21 @@ def _dots(axes: Axes, dots: Sequence[Dot], points: np.ndarray, pixel: float) -> 
         )
 
 
-def _labels(axes: Axes, dots: Sequence[Dot], points: np.ndarray, pixel: float, taken: list[Box]) -> None:
-    """Larger dots choose first. A label with no free spot is left out."""
-    width, height = axes.get_xlim()[1], axes.get_ylim()[1]
-    radii = np.array([dot.radius * pixel for dot in dots])
-    covered = np.array(
-        [*taken, *np.c_[points - radii[:, None], points + radii[:, None]][radii > 4 * pixel]]
-    ).reshape(-1, 4)
-    halo = [patheffects.withStroke(linewidth=2.2 * pixel, foreground="white")]
-    for dot, (x, y), radius in zip(dots, points, radii, strict=True):
-        size = rcParams["font.size"] * (0.85 if dot.radius > 5 else 0.75)
-        w, h, gap = text_width(dot.label, size) + 2, 1.2 * size, radius + 2
-        spots = [(gap, -h / 2), (-gap - w, -h / 2), (-w / 2, gap), (-w / 2, -gap - h)]
-        corners = [(dx, dy - h / 2) for dx in (gap, -gap - w) for dy in (gap, -gap)]
-        for dx, dy in ([*spots, *corners] if radius else [(-w / 2, -h / 2), *spots]) if dot.label else ():
-            box = np.array([x + dx, y + dy, x + dx + w, y + dy + h])
-            inside = box[0] > 0 and box[1] > 0 and box[2] < width and box[3] < height
-            if inside and not ((box[:2] < covered[:, 2:]) & (box[2:] > covered[:, :2])).all(axis=1).any():
-                covered = np.vstack([covered, box])
-                colour = INK if radius else MUTED
-                axes.text(
-                    box[0] + w / 2,
-                    box[1] + h / 2,
-                    dot.label,
-                    size=size,
-                    color=colour,
-                    ha="center",
-                    va="center",
-                    path_effects=halo,
-                    zorder=4,
-                )
-                break
+def _labels(sheet: Sheet, dots: Sequence[Dot], room: Room) -> None:
+    """Larger dots choose first."""
+    named = sorted((dot for dot in dots if dot.label), key=lambda dot: -dot.radius)
+    halo = [patheffects.withStroke(linewidth=2.2 * sheet.pixel, foreground="white", alpha=0.85)]
+    for dot in named:
+        size = rcParams["font.size"] * (0.85 if dot.radius > 5 else 0.72)
+        at, radius = sheet.project(dot.at), dot.radius * sheet.pixel
+        crowded = len(named) > CROWD
+        sizes = (size,) if crowded else (size, 0.85 * size)
+        if label := next(filter(None, (room.beside(dot.label, at, radius, s, crowded) for s in sizes)), None):
+            sheet.write(label, color=INK if radius else "#34424b", path_effects=halo, zorder=4)
 
 
-def _scale_bar(axes: Axes, km_per_point: float, width: float) -> Box:
-    font = rcParams["font.size"]
-    km = round_step(width * km_per_point / 14)
-    length = km / km_per_point
-    axes.plot(
-        [font, font, font + length, font + length],
-        [1.4 * font, font, font, 1.4 * font],
-        color=INK,
-        linewidth=font / 10,
-        zorder=5,
-    )
-    axes.text(font + length / 2, 1.35 * font, f"{say(km)} km", size=0.8 * font, ha="center", zorder=5)
-    return 0, 0, 2 * font + length, 2.6 * font
-
-
-def _legend(axes: Axes, keys: Sequence[Key]) -> None:
-    font = min(rcParams["font.size"] * 0.92, axes.get_ylim()[1] / (1.9 * len(keys) + 1))
+def _legend(axes: Axes, keys: Sequence[Key], height: float) -> None:
+    font = min(rcParams["font.size"] * 0.92, height / (1.7 * len(keys) + 2))
 
     def handle(key: Key) -> Any:
         if key.form in _MARKERS:
@@ -182,8 +165,9 @@ def _legend(axes: Axes, keys: Sequence[Key]) -> None:
                 color=key.colour,
                 markerfacecolor=fill,
             )
-        if key.form == "line":
-            return Line2D([], [], color=key.colour, linewidth=font / 5)
+        if key.form in ("line", "dashed"):
+            dashes = (2, 1.2) if key.form == "dashed" else ()
+            return Line2D([], [], color=key.colour, linewidth=font / 5, dashes=dashes)
         styles: dict[str, Any] = {
             "area": {"facecolor": key.colour, "edgecolor": BORDER},
             "red_zone": _RED_ZONE,

@@ -1,6 +1,7 @@
 """A map, drawn for the page with Leaflet and no network.
 
-The base map stays the same between runs, which keeps the zoom. All that changes goes to `map.js` as data.
+The base map is the same in every run, which keeps the zoom. Only the drawing travels with a run. The
+scripts and the ground are files on this server, named by their content, which the browser fetches once.
 """
 
 import base64
@@ -14,28 +15,28 @@ from typing import Any
 import folium
 import streamlit as st
 from folium.template import Template
+from streamlit import runtime
 from streamlit_folium import st_folium
 
-from ..i18n import _, say
-from ..maps import Map, Shape
-from ..theme import BORDER, INK, LAND, RED
+from ..clicks import Click, ClickMode
+from ..maps import Map
+from .map_data import drawing_data, ground_data
 
-HERE = Path(__file__).parent
+FOLDER = Path(__file__).parent / "map"
+# Until the style sheet gives the frame its height.
+_FIRST_HEIGHT = 440
 
 
 class _Script(folium.MacroElement):
     _template = Template(
         "{% macro script(this, kwargs) %}{{ this.call }}({{ this._parent.get_name() }}, "
-        "{{ this.data }});{% endmacro %}"
+        '"{{ this.data }}");{% endmacro %}'
     )
 
-    def __init__(self, call: str, data: Any) -> None:
+    def __init__(self, call: str, data: bytes = b"") -> None:
         super().__init__()
         # As Base64, users' text is safe from the templating and the renaming that scripts go through.
-        self.call, self.data = (
-            call,
-            f'JSON.parse(atob("{base64.b64encode(json.dumps(data).encode()).decode()}"))',
-        )
+        self.call, self.data = call, base64.b64encode(data).decode()
 
     def render(self, **_kwargs: Any) -> str:
         """streamlit-folium reads the template itself. Folium's own rendering would only compile the data."""
@@ -43,71 +44,83 @@ class _Script(folium.MacroElement):
 
 
 @cache
-def _scripts() -> list[tuple[str, str]]:
+def _text(path: Path) -> str:
+    return path.read_text(encoding="utf-8")
+
+
+@cache
+def _scripts() -> bytes:
     package = find_spec("js_lib_leaflet")
     assert package and package.origin
-    folder = Path(package.origin).parent / "static" / "js_lib_leaflet"
-    style = (folder / "leaflet.css").read_text(encoding="utf-8") + (HERE / "map.css").read_text(
-        encoding="utf-8"
-    )
+    leaflet = Path(package.origin).parent / "static" / "js_lib_leaflet"
     # A style sheet would arrive after the map has measured itself, so the script carries the styles.
-    ours = f"const STYLE = {json.dumps(style)};\n{(HERE / 'map.js').read_text(encoding='utf-8')}"
-    sources = {"leaflet": (folder / "leaflet.js").read_bytes(), "lumbung": ours.encode()}
-    return [
-        (name, f"data:text/javascript;base64,{base64.b64encode(source).decode()}")
-        for name, source in sources.items()
-    ]
+    style = f"const STYLE = {json.dumps(_text(leaflet / 'leaflet.css') + _text(FOLDER / 'map.css'))};"
+    ours = map(_text, sorted(FOLDER.glob("*.js")))
+    return "\n".join([_text(leaflet / "leaflet.js"), "{", style, *ours, "}"]).encode()
+
+
+def _served(content: bytes, mimetype: str, name: str) -> str:
+    """The file's address as seen from the map's frame, under any base path. It lasts until the next run."""
+    return (
+        "../.." + runtime.get_instance().media_file_mgr.add(content, mimetype, name)
+        if runtime.exists()
+        else ""
+    )
 
 
 def show_map(
     figure: Map,
     key: str,
-    height: int,
+    height: int | None = None,
     on_click: Callable[[str], None] | None = None,
     tiles: bool = False,
-    font: int = 12,
+    font: int | None = None,
+    *,
+    mode: ClickMode | None = None,
+    changes: dict[str, Any] | None = None,
 ) -> None:
-    base = folium.Map(
-        tiles=None, zoom_control=False, zoom_snap=0.1, scroll_wheel_zoom=False, attribution_control=False
-    )
-    base.default_js, base.default_css = _scripts(), []
-    _Script(
-        "lumbungFrame",
-        {"frame": figure.frame, "diagram": figure.diagram, "zoom": [_("Zoom in"), _("Zoom out")]},
-    ).add_to(base)
-    layer = folium.FeatureGroup()
-    _Script("lumbungDraw", _drawing(figure, on_click is not None, tiles and not figure.diagram, font)).add_to(
-        layer
-    )
-    key = f"{key}.{height}.{hash((figure.frame, _('Zoom in')))}"
+    """With no `height` in pixels, `panel.css` gives it. With no `font`, text grows with the map.
+
+    `on_click` gets the key of a shape. A `mode` can ask for other kinds of click.
+    """
+    if on_click and not mode:
+        mode = ClickMode("shape", "", lambda click: on_click(click.key), "shape")
 
     def clicked() -> None:
-        if on_click and (name := st.session_state[key].get("clicked")):
-            on_click(name)
+        click = st.session_state[key].get("click")
+        if mode and click and click["mode"] == mode.key:
+            lon, lat = click["at"]
+            mode.act(Click(click["key"], (round(lon, 5), round(lat, 5)), click["reach"]))
 
+    base = folium.Map(
+        tiles=None,
+        zoom_control=False,
+        attribution_control=False,
+        scroll_wheel_zoom=False,
+        zoom_snap=0,
+        max_bounds_viscosity=1,
+    )
+    base.default_js, base.default_css = [("lumbung", _served(_scripts(), "text/javascript", "map.js"))], []
+    _Script("lumbungStart").add_to(base)
+    ground = _served(ground_data(figure), "application/json", f"{key}.ground")
+    more = {
+        "key": key,
+        "ground": ground,
+        "tiles": tiles and not figure.diagram,
+        "font": font,
+        "changes": changes,
+    }
+    layer = folium.FeatureGroup()
+    _Script("lumbungDraw", drawing_data(figure, mode, more)).add_to(layer)
+    if not height:
+        st.html(f"<style>{_text(FOLDER / 'panel.css')}</style>")
     st_folium(
         base,
         key,
-        height,
+        height or _FIRST_HEIGHT,
         returned_objects=[],
         feature_group_to_add=layer,
         use_container_width=True,
+        render=False,
         on_change=clicked,
     )
-
-
-def _drawing(figure: Map, clickable: bool, tiles: bool, font: int) -> dict[str, Any]:
-    def plain(shape: Shape) -> dict[str, Any]:
-        return {**vars(shape), "name": say(shape.name), "key": shape.key if clickable else None, "data": None}
-
-    return {
-        "background": figure.background,
-        "areas": [plain(area) for area in figure.areas],
-        "lines": [plain(line) for line in figure.lines],
-        "dots": [
-            plain(dot) for dot in sorted(figure.dots, key=lambda dot: (dot.form == "square", -dot.radius))
-        ],
-        "colours": {"land": LAND, "border": BORDER, "ink": INK, "red": RED},
-        "tiles": tiles,
-        "font": font,
-    }
