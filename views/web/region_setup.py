@@ -49,7 +49,7 @@ def setup_page(desk: Desk) -> None:
         for name in typed_in:
             with st.expander(_("Or type the figures in"), expanded=name in how.sites):
                 table_editor(desk, name, "setup")
-    write("p", sites_panel(desk).credit, "quiet")
+    write("p", sites_panel(desk, bare=True).credit, "quiet")
 
 
 def _still_needed(desk: Desk, tables: Tables) -> list[str]:
@@ -84,7 +84,7 @@ def _messages(desk: Desk, tables: Tables) -> None:
         problem
         for problem in desk.problems
         if not (problem.question or problem.ask == "file")
-        and (problem.value or problem.table not in tables or len(tables[problem.table]))
+        and (problem.value or problem.table not in tables or len(tables[str(problem.table)]))
         and (problem.value or (problem.table, problem.column) not in awaited)
     ]
     lines = [*map(problem_text, [*desk.refused, *faults][:PROBLEMS_LISTED]), *map(say, desk.notices[:10])]
