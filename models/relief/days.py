@@ -9,7 +9,7 @@ import pyomo.environ as pyo
 
 from ..core.solver import optimise, values_of
 from ..core.watch import Clock
-from .formulation import fit_fleet, shifts_worked
+from .fitting import fit_fleet, shifts_worked
 from .mixes import Mixes
 from .problem import ReliefProblem
 from .shifts import Roster, Shift, pack
@@ -62,12 +62,12 @@ def deal_days(
     spare: float,
     clock: Clock,
 ) -> tuple[np.ndarray, Roster] | None:
-    """Trips by type, day and shelter, and the vehicles' shifts. None if this deal does not work out.
+    """Trips by type, day and route, and the vehicles' shifts. None if this deal does not work out.
 
-    `hands` is by group of alike days and by shelter.
+    `hands` is by group of alike days and by route.
     Whatever is played today, the rest must fit the later days.
     """
-    trips, roster = np.zeros((len(problem.types), *problem.demand.shape[:2]), int), {}
+    trips, roster = np.zeros((len(problem.types), problem.settings.days, len(problem.routes)), int), {}
     for days, group in zip(problem.alike_days, hands, strict=True):
         for later, day in reversed(list(enumerate(days))):
             model = choose_one_each(
@@ -104,7 +104,7 @@ def choose_one_each(
 ) -> pyo.ConcreteModel:
     """Each shelter's trips in the first span of days are one of its options, and all spans fit the fleet."""
     model = pyo.ConcreteModel()
-    model.types, model.shelters = (
+    model.types, model.routes = (
         pyo.Set(initialize=range(len(problem.types))),
         pyo.Set(initialize=range(len(options))),
     )
@@ -112,7 +112,7 @@ def choose_one_each(
         pyo.Set(initialize=range(len(spans))),
         np.outer(problem.count, spans).tolist(),
     )
-    model.trips = pyo.Var(model.types, model.days, model.shelters, domain=pyo.NonNegativeIntegers)
+    model.trips = pyo.Var(model.types, model.days, model.routes, domain=pyo.NonNegativeIntegers)
     model.chosen = pyo.Var(
         [(j, k) for j, own in enumerate(options) for k in range(len(own))], domain=pyo.Binary
     )

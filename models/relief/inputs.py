@@ -10,6 +10,7 @@ from ..core.case import Case
 from ..core.gaps import missing_days, missing_names
 from ..core.messages import N_, Message
 from ..core.model import Model
+from ..core.plan import Plan
 from ..core.problems import Problem
 from ..core.schema import (
     Column,
@@ -71,6 +72,14 @@ ITEMS = Table(
             unit=N_("Rp a unit not delivered"),
             maximum=1e12,
             aliases=("penalti", "denda"),
+        ),
+        Column(
+            "supply",
+            N_("Supply at the depot"),
+            unit=N_("units a day"),
+            required=False,
+            maximum=1e12,
+            aliases=("pasokan", "persediaan", "available", "tersedia"),
         ),
     ),
     key=("name",),
@@ -143,7 +152,10 @@ class ReliefSettings(Settings):
     max_gap: float = setting(
         0,
         N_("Accepted service gap"),
-        N_("With fairness first: how far the best-served shelter may be ahead of the worst-served."),
+        N_(
+            "With fairness first. Over the period: how far the best-served shelter may be ahead of the "
+            "worst-served. Day by day: how far a shelter may fall below the even share, to save cost."
+        ),
         ge=0,
         le=1,
         percent=True,
@@ -179,7 +191,7 @@ class ReliefSettings(Settings):
     max_trips: int = setting(
         6,
         N_("Most trips per vehicle"),
-        N_("A trip serves one shelter."),
+        N_("A trip starts and ends at the depot."),
         ge=1,
         le=50,
         unit=N_("trips a day"),
@@ -193,6 +205,35 @@ class ReliefSettings(Settings):
         le=24,
         unit=N_("hours"),
         stops=steps(0, 3, 0.25),
+    )
+    max_stops: int = setting(
+        1,
+        N_("Most stops per trip"),
+        N_("With more than one, a small shelter need not take a whole truck."),
+        ge=1,
+        le=3,
+        field=2,
+        unit=N_("shelters"),
+        stops=steps(1, 3),
+    )
+    stop_hours: float = setting(
+        0.25,
+        N_("Time for a further stop"),
+        N_("Added to a trip for each stop after the first."),
+        ge=0,
+        le=24,
+        unit=N_("hours"),
+        stops=steps(0, 2, 0.25),
+    )
+    fairness: Literal["period", "daily"] = setting(
+        "period",
+        N_("What is shared evenly"),
+        N_(
+            "Over the period, shelters get equal shares of all their units, even if trucks leave part empty. "
+            "Day by day, each item is shared evenly, and then whatever still fits is loaded."
+        ),
+        field="daily",
+        choices={"period": N_("All units, over the period"), "daily": N_("Each item, day by day")},
     )
     speed_kmh: float = setting(
         30,
@@ -265,7 +306,12 @@ def _defaults_for(case: Case) -> dict[str, Any]:
     return {"days": days} if days and days < 7 else {}
 
 
-MODEL = Model(
+def _complete_plan(case: Case, settings: ReliefSettings, plan: Plan) -> Plan:
+    completed: Plan = MODEL.part("results").complete_plan(case, settings, plan)
+    return completed
+
+
+MODEL: Model[ReliefSettings] = Model(
     "relief",
     (SHELTERS, ITEMS, DEMAND, VEHICLES, DEPOT, DISTANCES),
     ReliefSettings,
@@ -276,4 +322,5 @@ MODEL = Model(
     case_problems=_case_problems,
     settings_problems=_settings_problems,
     defaults_for=_defaults_for,
+    complete_plan=_complete_plan,
 )

@@ -50,13 +50,14 @@ class Levels:
         nothing = [Mix((0,) * len(problem.types), 0, 0)]
         self._mixes = [mixes.get((0, j), nothing) for j in range(len(problem.shelters))]
         self._most = [_most_units(options, problem.settings.days) for options in self._mixes]
-        self._demand = problem.demand.sum(axis=(0, 2))
+        self._demand = problem.shared_demand.sum(axis=(0, 2))
 
     @staticmethod
     def apply_to(problem: ReliefProblem, mixes: Mixes) -> bool:
         if (
             len(problem.alike_days) > 1
-            or len(mixes) < problem.demand.any(axis=(0, 2)).sum()
+            or len(mixes) < problem.shared_demand.any(axis=(0, 2)).sum()
+            or not mixes
             or not all(mixes.values())
         ):
             return False

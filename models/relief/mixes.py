@@ -30,7 +30,12 @@ Mixes = dict[tuple[int, int], list[Mix]]
 
 
 def list_mixes(problem: ReliefProblem) -> Mixes:
-    """By group of days and shelter: every mix that meets the daily floor and has no trip to spare."""
+    """By group of days and shelter: every mix that meets the daily floor and has no trip to spare.
+
+    None are listed where shelters share trips.
+    """
+    if problem.shared:
+        return {}
     demand = problem.demand[[days[0] for days in problem.alike_days]]
     needed = np.stack([problem.trips_for(demand, v) for v in range(len(problem.types))], axis=-1)
     cells: list[tuple[int, int, tuple[int, ...]]] = []

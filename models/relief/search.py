@@ -1,11 +1,11 @@
 """Minimises one goal of the relief model.
 
-Alike days make the exact model slow, because they can swap plans. So quicker routes go first, each giving
+Alike days make the exact model slow, because they can swap plans. So quicker ways go first, each giving
 a plan and a bound that holds, and the day-by-day model runs only if a gap is left.
 """
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,12 +13,16 @@ import pyomo.environ as pyo
 
 from ..core.solver import Outcome, optimise, relative_gap, values_of
 from ..core.watch import Clock
+from .bounds import plain_bound
 from .days import Hand, MergedHand, deal_days
-from .formulation import add_mixes, build, fit_fleet, fit_vehicles, shifts_worked
+from .fitting import fit_fleet, fit_vehicles, shifts_worked
+from .formulation import add_mixes
 from .levels import Levels
+from .loading import best_loads, goal_model, seconds_to_build
 from .mixes import Mixes
 from .problem import ReliefProblem
 from .shifts import Roster, Shift, full_shifts, likely_shifts
+from .solution import Solution, join_days, value_of
 
 QUICK_NODES = 200
 # Up to this many counts of trips, the day-by-day model is quick once the totals are given.
@@ -27,29 +31,40 @@ SMALL = 300
 SPARES = (0.003, 0.007, 0.015, 0.03, 0.06, 0.12, 0.25, 0.5)
 
 
-@dataclass(frozen=True)
-class Solution:
-    """`units` is by type, day, shelter and item."""
-
-    value: float
-    units: np.ndarray
-    roster: Roster
-
-
 class Search:
-    """`goal` and the keys of `limits` are "cost" or "service_gap"."""
+    """`goal` and the keys of `limits` are "cost", "service_gap" or "even_cost".
+
+    `on_progress` is called whenever `best` or `bound` may have improved.
+    """
 
     def __init__(
         self, problem: ReliefProblem, mixes: Mixes, rupiah: float, goal: str, limits: Mapping[str, float]
     ) -> None:
         self.problem, self.mixes, self.rupiah, self.goal, self.limits = problem, mixes, rupiah, goal, limits
         settings = problem.settings
-        lengths = problem.trip_hours[problem.reachable].tolist()
+        lengths = problem.trip_hours[problem.usable].tolist()
         self.shifts = full_shifts(lengths, settings.hours, settings.max_trips)
         self.best: Solution | None = None
-        self.bound, self.infeasible = 0.0, False
+        self.bound, self.infeasible = plain_bound(problem, goal) / rupiah, False
+        self.on_progress: Callable[[], None] = lambda: None
         # A service gap is a share already, so its distance from the best is not relative.
         self._floor = 1.0 if goal == "service_gap" else 1e-3
+
+    def offer(self, solution: Solution | None) -> None:
+        """Keeps a solution that is within the limits, if it beats the best so far."""
+        if solution is None:
+            return
+        value = value_of(self.problem, solution.units, self.goal, self.rupiah)
+        if self.best is None or value < self.best.value - 1e-9:
+            self.best = replace(solution, value=value)
+            self.on_progress()
+
+    def reload(self, clock: Clock) -> None:
+        """Tries better loads on the best solution's trips."""
+        if self.best and seconds_to_build(self.problem, self.problem.settings.days) < 5 * max(
+            clock.left, 0.2
+        ):
+            self._load(self.problem.trips_in(self.best.units), self.best.roster)
 
     @property
     def gap(self) -> float:
@@ -58,16 +73,22 @@ class Search:
         return relative_gap(self.best.value, min(self.bound, self.best.value), self._floor)
 
     def run(self, clock: Clock) -> None:
+        if self._done():
+            return
         if self.goal == "cost" and not self.limits and self.problem.settings.days > 1:
             self._each_day_alone(clock)
+            return
+        if 4 * seconds_to_build(self.problem, len(self.problem.alike_days)) > max(clock.left, 1):
             return
         self._merged(Clock(0.2 * clock.left), 0.06 * clock.left, mip_max_nodes=QUICK_NODES)
         if not self._done() and "service_gap" in self.limits and Levels.apply_to(self.problem, self.mixes):
             self._by_level(Clock(0.8 * clock.left))
-        if not self._done():
+        if not self._done() and clock.left:
             self._merged(clock, 0.3 * clock.left)
         # With very many vehicles planned one by one, HiGHS overruns its time and finds nothing better.
-        hopeless = self.shifts is None and self.problem.count.sum() * self.problem.demand[..., 0].size > 1000
+        problem, days = self.problem, self.problem.settings.days
+        hopeless = self.shifts is None and problem.count.sum() * days * len(problem.routes) > 1000
+        hopeless |= 3 * seconds_to_build(problem, days) > max(clock.left, 1)
         if not self._done() and not (self.best and (hopeless or clock.left < 0.05 * clock.seconds)):
             self.day_by_day(clock)
 
@@ -90,8 +111,9 @@ class Search:
                 days = self.problem.alike_days[group]
                 model.within.add(sum(model.trips[v, day, j] for day in days) <= (total.value or 0))
         elif self.best:
-            for (v, t, j), variable in model.trips.items():
-                variable.value = int(self.problem.trips_for(self.best.units[v, t, j], v))
+            made = self.problem.trips_in(self.best.units)
+            for cell, variable in model.trips.items():
+                variable.value = int(made[cell])
         close_enough = self.bound + self.problem.settings.gap * max(self.bound, self._floor)
         warm = within is None and self.best is not None
         outcome = self._solve(model, 0.9 * clock.left, warm, objective_target=close_enough)
@@ -103,29 +125,26 @@ class Search:
     def _each_day_alone(self, clock: Clock) -> None:
         """Only fairness ties the days together. Without it, one day of each kind is enough to solve."""
         problem, groups = self.problem, self.problem.alike_days
-        units, value = np.zeros((len(problem.types), *problem.demand.shape)), 0.0
-        roster: Roster = {}
+        parts, bound = {}, 0.0
         for group, days in enumerate(groups):
-            one_day = replace(
-                problem,
-                settings=problem.settings.model_copy(update={"days": 1}),
-                demand=problem.demand[days[:1]],
-            )
-            part = Search(
-                one_day,
-                {(0, j): own for (g, j), own in self.mixes.items() if g == group},
-                self.rupiah,
-                "cost",
-                {},
-            )
+            mixes = {(0, j): own for (g, j), own in self.mixes.items() if g == group}
+            part = Search(problem.on_day(days[0]), mixes, self.rupiah, "cost", {})
+            part.offer(self.best and self.best.on_day(days[0]))
+            if len(groups) == 1:
+                part.on_progress = lambda part=part: self._repeat(part)  # type: ignore[misc]
             part.run(Clock(clock.left / (len(groups) - group)))
             if part.best is None:
                 self.infeasible = part.infeasible
                 return
-            units[:, days] = part.best.units
-            roster |= {(v, day): shifts for (v, _), shifts in part.best.roster.items() for day in days}
-            value, self.bound = value + part.best.value * len(days), self.bound + part.bound * len(days)
-        self.best = Solution(value, units, roster)
+            parts |= dict.fromkeys(days, part.best)
+            bound += part.bound * len(days)
+        self.bound = max(self.bound, bound)
+        self.offer(join_days([parts[day] for day in range(problem.settings.days)]))
+
+    def _repeat(self, part: "Search") -> None:
+        days = self.problem.settings.days
+        self.bound = max(self.bound, part.bound * days)
+        self.offer(part.best and join_days([part.best] * days))
 
     def _merged(self, clock: Clock, seconds: float, **options: Any) -> None:
         model = self._model(merge_days=True)
@@ -149,8 +168,7 @@ class Search:
         """For one day whose pooled trips do not pack: plans again, with shifts made of such trips."""
         problem, settings = self.problem, self.problem.settings
         made = (
-            values_of(pooled.trips).reshape(len(problem.types), -1).sum(axis=0).astype(int)
-            + problem.reachable
+            values_of(pooled.trips).reshape(len(problem.types), -1).sum(axis=0).astype(int) + problem.usable
         )
         shifts = likely_shifts(
             np.repeat(problem.trip_hours, made).tolist(), settings.hours, settings.max_trips
@@ -180,11 +198,7 @@ class Search:
         return self.infeasible or self.gap <= self.problem.settings.gap + 1e-9
 
     def _model(self, merge_days: bool) -> pyo.ConcreteModel:
-        model = build(self.problem, self.rupiah, merge_days)
-        model.goal = pyo.Objective(expr=model.component(self.goal))
-        model.limits = pyo.ConstraintList()
-        for name, limit in self.limits.items():
-            model.limits.add(model.component(name) <= limit)
+        model = goal_model(self.problem, self.rupiah, self.goal, self.limits, merge_days)
         if merge_days:
             add_mixes(model, self.problem, self.mixes)
             fit_fleet(model, self.problem, self.shifts)
@@ -202,13 +216,15 @@ class Search:
         )
 
     def _learn(self, outcome: Outcome) -> None:
-        self.infeasible |= outcome.status == "infeasible"
-        self.bound = max(self.bound, outcome.bound)
+        if self.problem.all_routes:
+            self.infeasible |= outcome.status == "infeasible" and self.best is None
+            self.bound = max(self.bound, outcome.bound)
+        self.on_progress()
 
     def _hands(self, merged: pyo.ConcreteModel) -> list[list[MergedHand]]:
         groups = enumerate(self.problem.alike_days)
         return [
-            [MergedHand(self.mixes, merged, g, j, len(days)) for j in merged.shelters] for g, days in groups
+            [MergedHand(self.mixes, merged, g, j, len(days)) for j in merged.routes] for g, days in groups
         ]
 
     def _deal(self, hands: Sequence[Sequence[Hand]], spare: float, clock: Clock) -> bool:
@@ -217,17 +233,10 @@ class Search:
         return dealt is not None
 
     def _load_from(self, model: pyo.ConcreteModel, shifts: Sequence[Shift] | None) -> None:
-        trips = values_of(model.trips).reshape(len(self.problem.types), *self.problem.demand.shape[:2])
+        trips = values_of(model.trips).reshape(len(self.problem.types), self.problem.settings.days, -1)
         self._load(trips, shifts_worked(model, shifts))
 
     def _load(self, trips: np.ndarray, roster: Roster) -> None:
         """Finds the best loads for these trips, and keeps them if they beat the best so far."""
-        model = self._model(merge_days=False)
-        for cell, variable in model.trips.items():
-            variable.bounds = (min(int(trips[cell]), variable.ub),) * 2
-        outcome = optimise(model, 5, relax=True)
-        if outcome.found and (self.best is None or outcome.objective < self.best.value):
-            units = values_of(model.carried).reshape(*trips.shape, -1)
-            self.best = Solution(
-                outcome.objective, np.where((units > 1e-7) & (trips[..., None] > 0), units, 0), roster
-            )
+        units = best_loads(self.problem, self.rupiah, self.goal, self.limits, trips)
+        self.offer(None if units is None else Solution(0, units, roster))
