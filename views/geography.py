@@ -90,7 +90,7 @@ def _ground(case: Case, outline: str | None, points: tuple[Position, ...], fit_o
     codes = _as_districts(case[models.get(case.model).places])
     region = list(codes.values()) or _region(points, outline)
     fitted = [corner for code in region for corner in _corners(code)] if fit_outline or codes else []
-    frame = frame_around([*points, *fitted], (), 0.03 if fitted else 0.07)
+    frame = frame_around([*points, *fitted], (), 0.03 if fitted else 0.12 if fit_outline else 0.07)
     # Points deep inside one district get more room, so that some of its border and neighbours show.
     if (
         len(region) == 1

@@ -1,6 +1,6 @@
 """Adding, moving and removing a place, as changes to all the tables that name it."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from itertools import count
 from typing import Any, NamedTuple
 
@@ -140,16 +140,6 @@ class Sites:
 
 def figures_of(table: Table) -> list[Column]:
     return [each for each in table.columns if each.kind != "text" and each.name not in ("lat", "lon", "day")]
-
-
-def still_estimates(model: Model[Any], changed: Tables, is_bundled: Callable[[str], bool]) -> Tables:
-    """A bundled table of estimates becomes the user's own by one click. Its rows must go on saying so."""
-    marked = dict(changed)
-    for name, rows in changed.items():
-        original = model.load().get(name)
-        if name in model.estimates and is_bundled(name) and original is not None and "basis" not in original:
-            marked[name] = rows.assign(basis="estimated") if not rows.equals(original) else rows
-    return marked
 
 
 def _numbers(column: pd.Series) -> pd.Series:

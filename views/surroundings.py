@@ -47,11 +47,11 @@ def _surroundings(frame: Frame, shaded: Same, region: Same) -> Surroundings:
     covered = shapely.STRtree([shape(geometry) for geometry in shaded])
     minor, major = _borders(districts)
     # The user's own outline of a district never quite meets the atlas's, which would show as a second border.
-    if span < WIDEST["district"] and (own := [*covered.geometries, *map(shape, region)]):
-        near = shapely.GeometryCollection(list(shapely.simplify(own, span / 300))).buffer(span / 70, 2)
-        minor, major = (
-            lines if _follows(own, districts) else lines.difference(near) for lines in (minor, major)
-        )
+    own = [*covered.geometries, *map(shape, region)]
+    if own and districts and not _follows(own, districts):
+        whole = shapely.union_all(shapely.make_valid(shapely.simplify(own, span / 300)))
+        near = whole.simplify(span / 300).buffer(span / 70, quad_segs=2)
+        minor, major = minor.difference(near), major.difference(near)
     names = [
         name._replace(spots=free)
         for name in _names(frame)
@@ -95,8 +95,6 @@ def _extent(frame: Frame) -> Frame:
 
 def _follows(outlines: Sequence[shapely.Geometry], districts: Sequence[atlas.Area]) -> bool:
     """Whether the outlines are the atlas's, or were cut from them: they then share many of its vertices."""
-    if not districts:
-        return False
     ours, theirs = (
         shapely.get_coordinates(each).round(5) @ [1, 1j]
         for each in (outlines, [district.outline for district in districts])

@@ -67,7 +67,7 @@ class Room:
         labels = [Label(text, at[0] + dx, at[1] + dy, size) for dx, dy in offsets]
         # A spot further down the list has to be clearly better.
         costs = [self._cost(each) + (4 if rank < 8 else 12) * rank for rank, each in enumerate(labels)]
-        return self._keep(labels[np.argmin(costs)], size * crowded) if min(costs) < np.inf else None
+        return self._keep(labels[np.argmin(costs)], 1.6 * size * crowded) if min(costs) < np.inf else None
 
     def exactly(self, label: Label, distance: float) -> Label | None:
         """The label, if it would cover nothing at all. Later ones keep the distance from it."""

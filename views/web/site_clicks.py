@@ -18,7 +18,7 @@ from ..clicks import Click, ClickMode, Handle, Placed
 from ..geography import positions
 from ..i18n import _, say, speaking
 from ..maps import Position
-from ..sites import Proposal, Sites, Tables, figures_of, still_estimates
+from ..sites import Proposal, Sites, Tables, figures_of
 from ..wording import problem_text
 from .desk import Desk
 from .markup import label, write
@@ -226,9 +226,7 @@ def _new_problems(desk: Desk, changed: Tables) -> list[str]:
 
 def _edit(desk: Desk, changed: Tables, settings: Settings | None = None) -> None:
     draft, settings = desk.draft, settings or desk.settings
-    (table, rows), *more = still_estimates(
-        desk.topic.model, changed, lambda name: name not in draft.tables
-    ).items()
+    (table, rows), *more = changed.items()
     desk.edit(table, rows, **dict(more))
     st.session_state[_slot(desk, "undo")] = _Undo(draft, settings, desk.draft)
 

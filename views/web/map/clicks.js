@@ -11,6 +11,8 @@ class Clicks {
     box.append(element("div", { className: "sight" }));
     map.on("click", ({ originalEvent }) => this.at(map.mouseEventToContainerPoint(originalEvent)));
     box.addEventListener("keydown", (event) => this.key(event));
+    // After a click the keys are the page's again: they step through a story. Escape has to end a move, though.
+    box.addEventListener("pointerup", () => this.mode?.takes === "move" || setTimeout(() => parent.focus()));
     map.keyboard._setPanDelta(REACH);
   }
 

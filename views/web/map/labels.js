@@ -83,7 +83,7 @@ class Labels {
 
     const view = L.bounds([0, 0], map.getSize());
     const named = dots.filter((dot) => dot.label && view.contains(dot.point)).sort((a, b) => b.radius - a.radius);
-    const distance = named.length > CROWD ? this.font : 0;
+    const distance = named.length > CROWD ? 1.6 * this.font : 0;
     for (const dot of named) this.nameDot(dot, distance, 1) || (!distance && this.nameDot(dot, 0, 0.85));
     const said = new Set(named.map((dot) => dot.label));
     if (!drawing.tiles) for (const name of data.names) if (!said.has(name[0])) this.namePlace(...name);
@@ -118,7 +118,7 @@ class Labels {
     const w = measured + (level === "subdistrict" ? 0 : 0.06 * size * text.length);
     for (const [lon, lat, reach] of spots) {
       const { x, y } = map.latLngToContainerPoint([lat, lon]);
-      const roomy = map.latLngToContainerPoint([lat, lon + reach]).x - x > w / 4.5;
+      const roomy = map.latLngToContainerPoint([lat, lon + reach]).x - x > w / 3.3;
       const box = boxAround(x, y, w, h);
       if (roomy && this.room.cost(box) === 0) return this.write(text, box, size, level, level === "subdistrict" ? 1.6 * size : 4);
     }
