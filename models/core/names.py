@@ -15,6 +15,8 @@ from .messages import Message
 
 _REGENCY = re.compile(r"^(?:kabupaten |kab\. ?|kab )(.+)$|^(.+) regency$")
 _CITY = re.compile(r"^(?:kotamadya |kota (?:adm\. ?|administrasi )?|city of )(.+)$|^(.+) city$")
+# Any other sign may be what tells two things apart, as in "Grade A+".
+_PLACE_NAME = re.compile(r"[^\W\d_][\w\s.,'’/()-]*")
 
 
 def tidy(text: str) -> str:
@@ -150,7 +152,9 @@ def _codes(names: list[str], level: Level) -> dict[str, str]:
 
 def _village_keys(name: str) -> set[str]:
     """With and without a title such as "Kel." or "Desa"."""
-    return {key for kind, key in readings(name) if key and kind in (None, "village")}
+    if not _PLACE_NAME.fullmatch(name):
+        return set()
+    return {key for kind, key in readings(name) if kind in (None, "village")}
 
 
 def _unspaced(key: str) -> str:

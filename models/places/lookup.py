@@ -50,6 +50,10 @@ def address(code: str) -> str:
     return ", ".join(name_of(code[:digits]) for digits in (10, 6, 4, 2) if digits <= len(code))
 
 
+def has_position(code: str) -> bool:
+    return level_of(code) == "province" or bool(pd.notna(table_of(level_of(code))["lat"][code]))
+
+
 def position(code: str) -> tuple[float, float]:
     """Latitude and longitude. A place that has none takes that of the place it lies in."""
     if level_of(code) == "province":

@@ -219,7 +219,11 @@ def _by_order(options: list[list[str]]) -> None:
     runs = [one == other for one, other in pairwise(settled.values())]
     if len(runs) < 3 or sum(runs) < _MOST * len(runs):
         return
-    for row, own in enumerate(options):
-        beside = {settled.get(row - 1), settled.get(row + 1)}
-        if len(near := [code for code in own if code[:6] in beside]) == 1:
-            options[row] = near
+    near = [
+        [code for code in own if code[:6] in (settled.get(row - 1), settled.get(row + 1))]
+        for row, own in enumerate(options)
+    ]
+    claims = Counter(code for own in near for code in own)
+    for row, own in enumerate(near):
+        if len(own) == 1 and claims[own[0]] == 1:
+            options[row] = own

@@ -40,6 +40,7 @@ _COMPASS = {
 }
 _WORD = re.compile(r"[^\W_]+")
 _SPACED_LETTERS = re.compile(r"\b[a-z](?: [a-z]\b)+")
+_OTHER_SPACE = re.compile(r"(?<!\d) | (?!\d)")
 _LIST_NUMBER = re.compile(r"^\W*(\d[\d.]*)[\s.)\]:-]+(?=[^\W\d])")
 _FOOTNOTE = re.compile(r"\s*(?:[*¹²³]+\)?|(?<![(\d])\d\))$")
 
@@ -103,4 +104,5 @@ def _joined(words: str) -> str:
         parts = [*parts[1:], _COMPASS[parts[0]].replace(" ", "")]
     elif len(parts) > 1 and parts[-1] == "islands":
         parts = ["kepulauan", *parts[:-1]]
-    return "".join([_SAME_WORD.get(word, word) for word in parts])
+    # Two numbers stay apart: "1.5" is not "15".
+    return _OTHER_SPACE.sub("", " ".join([_SAME_WORD.get(word, word) for word in parts]))

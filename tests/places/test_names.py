@@ -183,3 +183,8 @@ def test_every_region_is_found_by_its_name_and_its_label():
     ] * 3
     assert regions_named("Jambi") == [Region("15")]
     assert regions_named("Bogor") == [Region("3201"), Region("3271")]
+
+
+def test_names_of_other_things_are_not_matched_as_loosely():
+    known = Names(["Water 1.5 l", "Grade A", "-1"])
+    assert [known.find(name) for name in ("Water 15 l", "Grade A+", "1")] == [None] * 3

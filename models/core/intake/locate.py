@@ -7,9 +7,10 @@ from typing import NamedTuple
 import pandas as pd
 
 from ...places import atlas
-from ...places.lookup import DIGITS, Level, address, level_of, name_of, position, similar
+from ...places.lookup import DIGITS, Level, address, has_position, level_of, name_of, position, similar
 from ...places.matching import Match, match_names
 from ...places.spelling import key, readings
+from ..estimates import mark_estimated
 from ..messages import Message
 from ..names import Names, place_rows
 from ..schema import Table
@@ -139,8 +140,8 @@ def _locate_table(
         # Where a plan can do without positions, a name that happens to be a village's proves nothing.
         return
     if codes:
-        found.frames[table.name] = _with_positions(table, frame, codes)
-        found.notices += _what_was_matched({frame[table.key[0]][row]: code for row, code in codes.items()})
+        found.frames[table.name] = _told_apart(table, _with_positions(table, frame, codes), codes)
+        found.notices += _what_was_matched({code: frame[table.key[0]][row] for row, code in codes.items()})
 
 
 def _hints(table: Table, frame: pd.DataFrame, extras: pd.DataFrame | None) -> pd.DataFrame:
@@ -229,15 +230,27 @@ def _with_positions(table: Table, frame: pd.DataFrame, codes: Mapping[int, str])
     for name in (column.name for column in table.columns if column.name in known):
         values = known[name].reindex(frame.index)
         frame[name] = frame[name].fillna(values) if name in frame and frame[name].notna().any() else values
-    return frame
+    rough = [row for row, code in codes.items() if not has_position(code)]
+    return mark_estimated(frame, ["lat", "lon"], frame.index.isin(rough)) if rough else frame
 
 
-def _what_was_matched(codes: Mapping[str, str]) -> list[Message]:
+def _told_apart(table: Table, frame: pd.DataFrame, codes: Mapping[int, str]) -> pd.DataFrame:
+    """Rows of one name that turned out to be different places get names of their own."""
+    names = frame[table.key[0]].copy()
+    shared = pd.Series(codes).groupby(names).transform("nunique") > 1
+    for row in shared.index[shared]:
+        code = codes[row]
+        parents = [name_of(code[:digits]) for digits in (6, 4) if digits < len(code)]
+        names[row] = f"{names[row]} ({', '.join(parents)})" if parents else name_of(code)
+    return frame.assign(**{table.key[0]: names})
+
+
+def _what_was_matched(names: Mapping[str, str]) -> list[Message]:
     """Where the places are, and each name that was taken for more than another spelling of itself."""
-    digits = 2 if any(level_of(code) in ("province", "district") for code in codes.values()) else 4
-    areas = list(dict.fromkeys(name_of(code[:digits]) for code in codes.values()))
-    said = [Message("Placed by name, from the atlas: {count} in {areas}.", count=len(codes), areas=areas)]
-    others = [f"{name} = {name_of(code)}" for name, code in codes.items() if _says_less(name, code)]
+    digits = 2 if any(level_of(code) in ("province", "district") for code in names) else 4
+    areas = list(dict.fromkeys(name_of(code[:digits]) for code in names))
+    said = [Message("Placed by name, from the atlas: {count} in {areas}.", count=len(names), areas=areas)]
+    others = [f"{name} = {name_of(code)}" for code, name in names.items() if _says_less(name, code)]
     return [*said, Message("Names were read as: {names}.", names=others)] if others else said
 
 
