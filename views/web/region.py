@@ -29,7 +29,7 @@ class _Before(NamedTuple):
 
 def region_picker(desk: Desk, where: str) -> None:
     """A list to type in. A name that is not on it, such as a former one, is looked up too."""
-    key, codes = f"region.{desk.topic.model.name}.{where}.{desk.draft.region}.{language()}", _choices()
+    key, codes = f"region.{desk.topic.model.name}.{where}.{desk.draft.region}.{language()}", region_choices()
     st.selectbox(
         _("Region"),
         list(codes),
@@ -67,7 +67,8 @@ def setting_up(desk: Desk) -> bool:
     return bool(region_by_code(desk.draft.region) and desk.problems and desk.case.region != desk.draft.region)
 
 
-def _choices() -> dict[str, str]:
+def region_choices() -> dict[str, str]:
+    """The code of each region, by its label."""
     return {_("The whole country (Indonesia)"): COUNTRY, **_places(language() == "en")}
 
 
