@@ -8,6 +8,7 @@ from typing import Any
 
 import click
 
+from lumbung.views.commands.output import print_in_utf8
 from lumbung.views.commands.serve import serve, serve_options
 from lumbung.views.commands.source import FILE, case_options, pairs, scenario_of
 
@@ -95,6 +96,7 @@ def template(out: Path, lang: str, **source: Any) -> None:
 
 def main() -> None:
     """No error reaches the user as a traceback."""
+    print_in_utf8()
     try:
         lumbung(standalone_mode=False)
     except click.ClickException as error:

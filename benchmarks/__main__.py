@@ -11,11 +11,11 @@ from lumbung.models import NAMES
 
 from .measure import Result
 
-GROUPS = ("speed", "study", "quality", "exports", "browser", "visitors", "scale", "roads")
+GROUPS = ("speed", "study", "quality", "exports", "browser", "tabs", "visitors", "scale", "roads")
 
 
 def results(group: str, models: tuple[str, ...], outside: Path | None) -> Iterator[Result]:
-    if group in ("exports", "browser", "visitors", "roads"):
+    if group in ("exports", "browser", "tabs", "visitors", "roads"):
         yield from import_module(f"benchmarks.{group}").run(models)
         return
     for name in models:

@@ -12,7 +12,7 @@ from .measure import Result, at_most
 
 SECONDS = 120
 VISITORS = 5
-HANG = 60
+LONGEST_WAIT = 6
 
 
 def run(names: Sequence[str]) -> Iterator[Result]:
@@ -38,7 +38,7 @@ def run(names: Sequence[str]) -> Iterator[Result]:
         waits += [time.monotonic() - since for since in moved.values()]
         errors += sum(len(visit.errors) for visit in visits)
     yield Result(f"Errors in {len(waits) - VISITORS} moves", str(errors), "none", errors == 0)
-    yield at_most("The longest wait", max(waits), HANG)
+    yield at_most("The longest wait", max(waits), LONGEST_WAIT)
     peaks = [max(size for at, size in memory if at <= SECONDS * part / 4) for part in (1, 2, 3, 4)]
     sizes = ", ".join(f"{peak:,.0f}" for peak in peaks)
     yield Result(

@@ -12,6 +12,7 @@ import shapely
 from lumbung.models import Case
 from lumbung.models.core.roads import road_map_of
 
+from .clicks import Click
 from .i18n import _
 from .maps import Dot, Frame, Key, Line, Map, Position
 from .theme import INK
@@ -24,8 +25,8 @@ if TYPE_CHECKING:
 
 # As many classes of road are drawn as have at most this many stretches in view.
 MOST_STRETCHES = 9000
-# Shares of the map's size: how far a drawn line may stray, and how near a click must come.
-_DETAIL, _REACH = 1 / 5000, 1 / 70
+# How far a drawn line may stray from its road, as a share of the map's size.
+_DETAIL = 1 / 5000
 
 
 def on_roads(figure: Map, case: Case) -> Map:
@@ -49,16 +50,16 @@ def on_roads(figure: Map, case: Case) -> Map:
     )
 
 
-def closures_after_click(figure: Map, road_map: "RoadMap", at: Position) -> tuple[Position, ...] | None:
+def closures_after_click(figure: Map, road_map: "RoadMap", click: Click) -> tuple[Position, ...] | None:
     """A click closes the nearest road on show, or opens a closed one. None where it hit neither.
 
     `figure` is the topic's own map, with its lines still straight.
     """
     from lumbung.models.places.roads.lines import METRES_PER_DEGREE
 
-    network, reach = road_map.network, _size(figure.frame) * _REACH
+    network, at, reach = road_map.network, click.at, click.reach
     apart = [np.hypot(*np.subtract(at, closed)) for closed in road_map.closed]
-    if apart and min(apart) < reach / 2:
+    if apart and min(apart) < reach:
         return tuple(closed for number, closed in enumerate(road_map.closed) if number != np.argmin(apart))
     shown, ways = _shown(network, figure.frame), _Ways(road_map)
     for line in figure.lines:

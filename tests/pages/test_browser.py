@@ -1,7 +1,6 @@
 """The dashboard in Chromium, with all other hosts blocked."""
 
 import io
-import os
 import re
 import zipfile
 
@@ -12,20 +11,10 @@ from pypdf import PdfReader
 
 from lumbung import models
 from lumbung.views.export.template import template
-from tests.browser import CHROMIUM, Visit, chromium, server
+from tests.browser import Visit, server
 from tests.cases import AWKWARD, own_tables
 
 pytestmark = pytest.mark.xdist_group("browser")
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not CHROMIUM:
-        (pytest.fail if os.environ.get("LUMBUNG_REQUIRE_BROWSER") else pytest.skip)(
-            "Chromium is not installed"
-        )
-    with chromium() as started:
-        yield started
 
 
 @pytest.fixture(scope="module")

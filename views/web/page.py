@@ -18,8 +18,9 @@ from .ahead import stop_working_ahead, work_ahead
 from .desk import Desk
 from .figures import show_figures
 from .filling import failure, filling
+from .keeping import store_alert
 from .link import follow_address, show_address
-from .map_panel import map_panel
+from .map_panel import map_panel, sites_panel
 from .markup import tag, write
 from .render import Renderer
 from .sidebar import show_sidebar
@@ -68,6 +69,7 @@ def _body(desk: Desk, job: Job | None) -> Scene[Any] | None:
         toolbar.view_buttons(desk)
         menu = None if desk.presenting else toolbar.save_button()
     with st.container(key="above-answer"):
+        store_alert(desk)
         own_data.messages(desk)
         road_panel.road_messages(desk)
         story, answer = st.empty(), st.empty()
@@ -142,7 +144,7 @@ def _centrepiece(desk: Desk, scene: Scene[Any]) -> str:
     """The map, or the chart that a step of the story shows instead. Gives its credit."""
     chart = None if desk.step is None else desk.topic.story(desk.case)[desk.step].chart
     if chart is None:
-        return map_panel(desk, scene).credit
+        return map_panel(desk, scene, road_panel.click_modes(desk, scene)).credit
     with st.container(key="stage-chart"):
         filling("story-chart", desk, scene, lambda own: Renderer(desk, own).chart(chart(own), large=True))
     return ""
@@ -152,6 +154,7 @@ def _no_plan(desk: Desk, scene: Scene[Any], job: Job | None) -> None:
     st.html("".join(tag("p", say(reason), "alert") for reason in scene.plan.reasons))
     if scene.plan.status == "timeout" and job:
         st.button(_("Try again"), on_click=pool().forget, args=(job,))
+    write("p", sites_panel(desk, road_panel.click_modes(desk, scene)).credit, "quiet")
     if desk.presenting:
         controls.presented(desk)
 

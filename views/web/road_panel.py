@@ -4,7 +4,7 @@ import shutil
 import tempfile
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 import streamlit as st
 
@@ -13,9 +13,12 @@ from lumbung.models.core.jobs import Job, Task
 from lumbung.models.core.messages import Message
 from lumbung.models.core.problems import Problem
 
-from ..i18n import _, say
-from ..maps import Map, Position
+from ..clicks import Click, ClickMode
+from ..i18n import _, say, speaking
+from ..maps import Position
 from ..roads import closures_after_click
+from ..scene import Scene
+from ..sites_map import sites_map
 from .desk import Desk
 from .markup import write
 from .state import visitor
@@ -95,12 +98,25 @@ def road_tools(desk: Desk, where: str) -> None:
     )
 
 
-def close_at(desk: Desk, figure: Map, at: Position) -> None:
-    closed = closures_after_click(figure, roads.road_map_of(desk.case.roads or {}), at)
-    if closed is None:
-        desk.notices = [Message("There is no road there. Click on a road that the map shows.")]
-    else:
-        _close(desk, closed)
+def click_modes(desk: Desk, scene: Scene[Any]) -> list[ClickMode]:
+    if not scene.case.roads or desk.problems:
+        return []
+
+    def act(click: Click) -> None:
+        with speaking(visitor().language):
+            shown = (
+                desk.topic.map(replace(scene, ask=None))
+                if scene.plan.found
+                else sites_map(desk.topic, scene.case.tables)
+            )
+        closed = closures_after_click(shown, roads.road_map_of(desk.case.roads or {}), click)
+        if closed is None:
+            desk.notices = [Message("There is no road there. Click on a road that the map shows.")]
+        else:
+            _close(desk, closed)
+
+    hint = _("Click a road or bridge to close it, or a cross to open it again.")
+    return [ClickMode("road", _("Close or open a road"), act, hint=hint)]
 
 
 def _close(desk: Desk, closed: tuple[Position, ...]) -> None:

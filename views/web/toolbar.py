@@ -12,11 +12,12 @@ from ..scene import Scene
 from .compare import pin_form
 from .desk import Desk
 from .downloads import download
-from .link import ELSEWHERE, packed
-from .markup import tag, write
+from .keeping import link_note, undo_button
+from .markup import tag
 
 
 def view_buttons(desk: Desk) -> None:
+    undo_button(desk)
     if desk.case.is_bundled and desk.step is None:
         st.button(
             _("Story"),
@@ -43,17 +44,7 @@ def save_button() -> Any:
 
 
 def save_menu(desk: Desk, scene: Scene[Any]) -> None:
-    if packed(desk.case) == ELSEWHERE:
-        write("p", _("Your data is too large to travel in a link. Share the scenario file instead."), "alert")
-    else:
-        write(
-            "p",
-            _(
-                "To share this plan, copy the page's address. It holds the settings, and small edits to "
-                "the data."
-            ),
-            "quiet",
-        )
+    link_note(desk)
     with st.container(gap=None):
         for ending, kind in FILES.items():
             if kind.title and (scene.plan.found or ending == ".lumbung"):

@@ -32,7 +32,7 @@ class Marketplace(NamedTuple):
 
 
 class Extract(NamedTuple):
-    """`network` is None where the area has no road. `road_elsewhere` is then a position on one outside it."""
+    """`network` is None where the area has no road. `road_elsewhere` is a position on a road outside it."""
 
     network: RoadNetwork | None
     rivers: Lines
@@ -107,8 +107,8 @@ def read_extract(path: Path, area: Box, progress: Callable[[float], None] = lamb
         lon, lat = np.unique(outlines.degrees(at), axis=0).mean(axis=0).tolist()
         markets.append(Marketplace(hall_names[hall], lat, lon))
     ways = roads.lines(unsaved)
-    if len(known := ways.points[ways.points[:, 0] != NOWHERE]):
-        elsewhere = tuple(known[0] / UNITS_PER_DEGREE)
+    outside = ways.points[~ways.touching(area)[ways.owner] & (ways.points[:, 0] != NOWHERE)]
+    elsewhere = tuple((outside[0] / UNITS_PER_DEGREE).tolist()) if len(outside) else elsewhere
     return Extract(
         _network(ways, np.array(roads.nodes), details, area),
         _within(rivers.lines(unsaved), area)[0],

@@ -184,11 +184,12 @@ def read_road_map(path: Path, ends: Ends, progress: Progress = lambda _share: No
         router = Router(extract.network, ends.positions)
         on_road = router.off_road_metres <= OFF_ROAD_METRES
         if on_road.mean() < 0.5:
-            raise NoRoads(extract.road_elsewhere)
+            raise NoRoads(tuple(extract.network.lines.degrees(0)[0].tolist()))
         trimmed = len(extract.network.lines.points) > MOST_POINTS
         passed = np.zeros(extract.network.junctions, bool) if trimmed else None
         survey = _survey(router, ends, lambda share: progress(0.6 + 0.4 * share), passed)
-        if np.isfinite(survey.km[np.ix_(*(on_road[side] for side in ends.numbers))]).all():
+        joined = np.isfinite(survey.km[np.ix_(*(on_road[side] for side in ends.numbers))]).all()
+        if joined or extract.road_elsewhere is None:
             break
     network = (
         router.network if passed is None else router.network.only(worth_keeping(router, passed, MOST_POINTS))
