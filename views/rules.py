@@ -10,7 +10,7 @@ from .topic import Topic
 def rules_effect(topic: Topic, scene: Scene[Any]) -> str:
     """Empty until the plan under the other rules is there."""
     on_field = scene.settings.rules == "field"
-    other = scene.solve(rules="study" if on_field else "field")
+    other = scene.solve(rules="study" if on_field else "field", **topic.rules_search(scene))
     if other is None:
         return ""
     study, field = (other, scene.plan) if on_field else (scene.plan, other)

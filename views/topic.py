@@ -117,6 +117,8 @@ class Topic:
     opening_rules: Rules = "study"
     # What the field rules gain or cost, in a line, from the study's plan and the field's. Both were found.
     rules_effect: Callable[[Scene[Any], Plan, Plan], str] = lambda _scene, _study, _field: ""
+    # Keeps the solve under the other rules short, for a search that always uses all its time.
+    rules_search: Callable[[Scene[Any]], Changes] = lambda _scene: {}
     # The settings that have no effect on this case under the others, and are left off the page.
     hidden_settings: Callable[[Case, Any], Collection[str]] = lambda _case, _settings: ()
     # The list setting in which a click on the map toggles a name.

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 # A closure must be given this near to its road.
 CLOSURE_METRES = 100
+Frames = Mapping[str, pd.DataFrame]
 _PAIR = ["from", "to"]
 
 
@@ -35,8 +36,8 @@ def road_map_of(roads: Mapping[str, Any]) -> "RoadMap":
     return road_map
 
 
-def read_roads(tables: Sequence[Table], case: Case, path: Path, name: str) -> dict[str, Any]:
-    """The `roads` for a draft of this case, from the extract called `name`. Raises `InputError`."""
+def read_roads(ends: "Ends", path: Path, name: str) -> dict[str, Any]:
+    """The `roads` for a draft with these places, from the extract called `name`. Raises `InputError`."""
     from ..places.roads.extract import Unreadable
     from ..places.roads.roadmap import NoRoads, read_road_map
 
@@ -46,7 +47,7 @@ def read_roads(tables: Sequence[Table], case: Case, path: Path, name: str) -> di
             report(1 - share)
 
     try:
-        return read_road_map(path, ends_of(tables, case), progress).packed()
+        return read_road_map(path, ends, progress).packed()
     except OSError as error:
         raise _refusal(Message("{file:raw} cannot be opened. Check the path.", file=name)) from error
     except Unreadable as error:
@@ -75,19 +76,23 @@ def roads_or_problems(*arguments: Any) -> dict[str, Any] | list[Problem]:
         return error.problems
 
 
-def ends_of(tables: Sequence[Table], case: Case) -> "Ends":
-    """The places with a position between which the model takes distances."""
+def ends_of(tables: Sequence[Table], frames: Frames) -> "Ends":
+    """The places with a position between which the model takes distances.
+
+    While one side has none yet, a place of the other stands in, so that its marketplaces can be looked for.
+    """
     from ..places.roads.roadmap import Ends, Place
 
     table = next(table for table in tables if table.name == "distances")
 
     def places(sources: Iterable[str]) -> tuple[Place, ...]:
-        frames = [frame.dropna(subset=["lat", "lon"]) for frame in _named(case, sources)]
-        rows = (row for frame in frames for row in frame[["name", "lon", "lat"]].to_numpy().tolist())
+        placed = [frame.reindex(columns=["name", "lon", "lat"]).dropna() for frame in _named(frames, sources)]
+        rows = (row for frame in placed for row in frame.to_numpy().tolist())
         return tuple(dict.fromkeys(Place(*row) for row in rows))
 
-    ends = Ends(*(places(column.refers_to) for column in table.columns[:2]))
-    if not all(ends) or len(ends.places) < 2:
+    origins, destinations = (places(column.refers_to) for column in table.columns[:2])
+    ends = Ends(origins or destinations[:1], destinations or origins[:1])
+    if len(ends.places) < 2:
         raise _refusal(Message("Roads need the positions of the places. Give them `lat` and `lon` first."))
     for side in ends:
         names = pd.Index([place.name for place in side])
@@ -114,11 +119,11 @@ def case_on_roads(tables: Sequence[Table], draft: Draft, case_of: Callable[[Draf
         return case_of(draft)
     bare = case_of(_with_distances(draft, None))
     if draft.extract:
-        roads = read_roads(tables, bare, draft.extract, draft.extract.name)
+        roads = read_roads(ends_of(tables, bare.tables), draft.extract, draft.extract.name)
         kept = without_roads(draft, case_on_roads(tables, replace(draft, extract=None), case_of))
         draft = replace(kept, roads=roads, extract=None)
     old = road_map_of(draft.roads or {})
-    new = old.surveyed(ends_of(tables, bare))
+    new = old.surveyed(ends_of(tables, bare.tables))
     draft = _without_places(draft, {p.name for p in old.survey.ends.places} - _names(tables, bare))
     case = case_of(draft)
     if new.is_elsewhere:
@@ -139,8 +144,8 @@ def as_loaded(draft: Draft, case: Case) -> Draft:
 
 def without_roads(draft: Draft, case: Case) -> Draft:
     """The draft of this case with only the distances that the user gave."""
-    if not case.roads:
-        return draft
+    if not (case.roads and draft.roads):
+        return replace(draft, roads=None)
     own = _own_rows(case["distances"], _rows(road_map_of(case.roads).survey))
     return replace(_with_distances(draft, own if len(own) else None), roads=None)
 
@@ -183,6 +188,13 @@ def road_notes(tables: Sequence[Table], case: Case) -> list[Message]:
         notes.append(Message("No road in the extract joins these to the rest: {places}.", places=unreached))
     if unplaced := _names(tables, case) - {place.name for place in road_map.survey.ends.places}:
         notes.append(Message("These have no position, and so no road: {places}.", places=sorted(unplaced)))
+    if road_map.drawn["trimmed"] and not road_map.survey.is_first:
+        notes.append(
+            Message(
+                "Places have changed, and not all side streets were kept. "
+                "Load the extract again for exact distances."
+            )
+        )
     return notes + closure_notes(road_map)
 
 
@@ -217,13 +229,18 @@ def _refusal(cause: Message) -> InputError:
     return InputError([Problem(cause)])
 
 
-def _named(case: Case, sources: Iterable[str]) -> list[pd.DataFrame]:
-    return [case[name] for source in sources if (name := source.split(".")[0]) in case.tables]
+def _named(frames: Frames, sources: Iterable[str]) -> list[pd.DataFrame]:
+    return [frames[name] for source in sources if (name := source.split(".")[0]) in frames]
 
 
 def _names(tables: Sequence[Table], case: Case) -> set[str]:
     columns = next(table for table in tables if table.name == "distances").columns
-    return {name for column in columns for frame in _named(case, column.refers_to) for name in frame["name"]}
+    return {
+        name
+        for column in columns
+        for frame in _named(case.tables, column.refers_to)
+        for name in frame["name"]
+    }
 
 
 def _with_distances(draft: Draft, rows: pd.DataFrame | None) -> Draft:

@@ -1,5 +1,7 @@
 """Small road networks on the equator, drawn in kilometres."""
 
+import pandas as pd
+
 from reference.roads import write_extract
 
 STREET, MAIN = {"highway": "residential"}, {"highway": "primary"}
@@ -14,6 +16,21 @@ RIVER = [
 
 def at(east, north):
     return round(110 + east / 111.19508, 7), round(north / 111.19508, 7)
+
+
+BRIDGE = at(0.5, 5)
+
+
+def places(**spots):
+    return pd.DataFrame([(name, *at(*spot)) for name, spot in spots.items()], columns=["name", "lon", "lat"])
+
+
+def river_town():
+    """East lies just across the river from Quay, and far from it by road."""
+    return {
+        "markets": places(West=(0, 4), East=(1, 0)).assign(kiosks=50, spread_rate=1),
+        "neighbourhoods": places(Quay=(0, 0), Hill=(1, 5)).assign(households=100),
+    }
 
 
 def extract(folder, ways, ending=".osm", marked=None):

@@ -8,6 +8,7 @@ from typing import IO, Any
 
 import streamlit as st
 
+from lumbung.models import InputError
 from lumbung.models.core import roads
 from lumbung.models.core.jobs import Job, Task
 from lumbung.models.core.messages import Message
@@ -16,11 +17,14 @@ from lumbung.models.core.problems import Problem
 from ..clicks import Click, ClickMode
 from ..i18n import _, say, speaking
 from ..maps import Position
+from ..marketplaces import marketplaces_for, with_marketplaces
 from ..roads import closures_after_click
 from ..scene import Scene
+from ..sites import Tables
 from ..sites_map import sites_map
 from .desk import Desk
 from .markup import write
+from .site_clicks import desk_tables
 from .state import visitor
 from .workers import pool
 
@@ -43,6 +47,11 @@ def is_extract(name: str) -> bool:
 
 def start_reading(desk: Desk, file: IO[bytes]) -> None:
     _stop_reading(desk)
+    try:
+        ends = roads.ends_of(desk.topic.model.tables, _tables(desk))
+    except InputError as error:
+        desk.refused = error.problems
+        return
     folder = tempfile.TemporaryDirectory(prefix="lumbung-", ignore_cleanup_errors=True)
     path = Path(folder.name, "extract")
     try:
@@ -51,9 +60,7 @@ def start_reading(desk: Desk, file: IO[bytes]) -> None:
     except OSError:
         desk.refused = [Problem(Message("There is no room on the disk for {file:raw}.", file=file.name))]
         return
-    task = Task(
-        roads.roads_or_problems, (desk.topic.model.tables, desk.case, path, file.name), READING_SECONDS
-    )
+    task = Task(roads.roads_or_problems, (ends, path, file.name), READING_SECONDS)
     # An owner of its own, so that moving a slider meanwhile does not cancel it.
     owner = f"roads:{visitor().id}:{desk.topic.model.name}"
     st.session_state[_slot(desk)] = Reading(pool().submit(task, owner), owner, folder)
@@ -73,24 +80,32 @@ def take_up_roads(desk: Desk) -> None:
         desk.refused = result
     else:
         desk.use(replace(roads.without_roads(desk.draft, desk.case), roads=result))
+        st.session_state[f"{_slot(desk)}.offer"] = desk.draft
     pool().forget(reading.job)
 
 
 def road_messages(desk: Desk) -> None:
     if reading := st.session_state.get(_slot(desk)):
         st.fragment(_progress, run_every=0.5)(desk, reading.job, _("Reading the roads…"), _("Stop reading"))
-    if desk.case.roads and (notes := roads.closure_notes(roads.road_map_of(desk.case.roads))):
+    if st.session_state.get(f"{_slot(desk)}.offer") is desk.draft:
+        _offer_marketplaces(desk, "page")
+    if (
+        desk.case.roads
+        and not desk.problems
+        and (notes := roads.closure_notes(roads.road_map_of(desk.case.roads)))
+    ):
         with st.container(horizontal=True, vertical_alignment="center"):
             write("p", " ".join(map(say, notes)), "alert")
             st.button(_("Open all roads"), on_click=_close, args=(desk, ()), type="tertiary")
 
 
 def road_tools(desk: Desk, where: str) -> None:
-    if not desk.case.roads:
+    if not desk.draft.roads:
         most = st.get_option("server.maxUploadSize")
         text = _("For real roads, upload an OpenStreetMap extract (.osm.pbf) of up to {most} MB.", most=most)
         write("p", text, "quiet")
         return
+    _offer_marketplaces(desk, where)
     st.button(
         _("Stop using the roads"),
         key=f"roads.drop.{where}",
@@ -117,6 +132,25 @@ def click_modes(desk: Desk, scene: Scene[Any]) -> list[ClickMode]:
 
     hint = _("Click a road or bridge to close it, or a cross to open it again.")
     return [ClickMode("road", _("Close or open a road"), act, hint=hint)]
+
+
+def _tables(desk: Desk) -> Tables:
+    """A region that is still being set up has no case yet."""
+    return desk_tables(desk) if desk.problems and desk.draft.region else dict(desk.case.tables)
+
+
+def _offer_marketplaces(desk: Desk, where: str) -> None:
+    tables = _tables(desk)
+    found = marketplaces_for(desk.topic, tables, desk.draft.roads)
+
+    def use() -> None:
+        changed, notice = with_marketplaces(desk.topic, tables, found)
+        desk.use(desk.draft.with_tables(changed, settled=True))
+        desk.notices.append(notice)
+
+    if len(found):
+        title = _("Use the extract's marketplaces as the markets ({count})", count=len(found))
+        st.button(title, key=f"roads.markets.{where}", on_click=use)
 
 
 def _close(desk: Desk, closed: tuple[Position, ...]) -> None:

@@ -65,6 +65,8 @@ class Survey(NamedTuple):
     hours: np.ndarray
     open_km: np.ndarray
     far: dict[str, float]
+    # Whether these are still the places that the extract was read for.
+    is_first: bool = True
 
 
 class NoRoads(Exception):
@@ -116,7 +118,7 @@ class RoadMap:
         if (ends, self.closed) == (old.ends, old.closed):
             return self
         if ends != old.ends:
-            old = _survey(_router(self.network, ends, ()), ends)
+            old = _survey(_router(self.network, ends, ()), ends)._replace(is_first=False)
             if not self.closed:
                 return replace(self, survey=old)
         km, hours = _router(self.network, ends, self.closed).table(*ends.numbers)
@@ -139,7 +141,7 @@ class RoadMap:
 
     def longest_detour(self) -> tuple[str, str, float, float] | None:
         """The origin, destination, and km before and after, of the trip that the closures lengthen most."""
-        ends, _closed, km, _hours, open_km, _far = self.survey
+        ends, km, open_km = self.survey.ends, self.survey.km, self.survey.open_km
         growth = np.subtract(km, open_km, out=np.zeros_like(km), where=np.isfinite(km))
         at = np.unravel_index(growth.argmax(), growth.shape)
         if growth[at] < 0.05:
@@ -152,6 +154,7 @@ class RoadMap:
             "closed": [list(position) for position in self.survey.closed],
             **{name: as_text(getattr(self.survey, name)) for name in _MATRICES},
             "far": self.survey.far,
+            "is_first": self.survey.is_first,
         }
         return {"drawn": self.drawn, "survey": survey, "closed": [list(position) for position in self.closed]}
 
@@ -163,7 +166,7 @@ class RoadMap:
         km, hours, open_km = (from_text(saved[name]).reshape(tuple(map(len, ends))) for name in _MATRICES)
         was, now = (tuple((float(x), float(y)) for x, y in each["closed"]) for each in (saved, packed))
         far = {str(name): float(km) for name, km in saved["far"].items()}
-        return cls(packed["drawn"], Survey(ends, was, km, hours, open_km, far), now)
+        return cls(packed["drawn"], Survey(ends, was, km, hours, open_km, far, bool(saved["is_first"])), now)
 
 
 _MATRICES = ("km", "hours", "open_km")
