@@ -43,8 +43,9 @@ class ClickMode(NamedTuple):
 class Placed(NamedTuple):
     """A table whose places can be added, moved and removed on the map. `noun` is one of them, marked by `N_`.
 
-    A new place starts with the figures of a typical one, unless it is `bare`. `outdates` names the columns,
-    as "table.column", that a move makes wrong and that the model can work out from positions instead.
+    A new place starts with the figures of a typical one, unless new places are `bare`: only those can
+    then be removed. `outdates` names the columns, as "table.column", that a move makes wrong and that
+    the model can work out from positions instead.
     `near` is the atlas code of the region to show while the bundled case has no position at all.
     """
 

@@ -40,6 +40,13 @@ class Sites:
         return list(self.rows["name"][self.rows[["lat", "lon"]].isna().any(axis=1)].dropna().unique())
 
     @property
+    def removable(self) -> list[str]:
+        """Where new places are bare, one with figures is more than a site: it is a district, say."""
+        details = self._details() if self.placed.bare else ()
+        kept = {name for table, column in details for name in self._tables[table.name][column]}
+        return [name for name in self.rows["name"].unique() if name not in kept]
+
+    @property
     def is_full(self) -> bool:
         return len(self.rows) >= self.table.max_rows
 

@@ -20,7 +20,7 @@ from .desk import Desk
 from .leaflet import show_map
 from .markup import legend_html
 from .render import Renderer
-from .site_clicks import desk_tables, new_place_form, site_modes, undo_button
+from .site_clicks import desk_tables, new_place_form, site_modes
 from .state import bound, visitor
 
 
@@ -110,7 +110,6 @@ def _click_mode(
         }
         choose = partial(st.session_state.__setitem__, slot)
         st.selectbox(_("A click on the map"), **bound(f"{slot}.box", chosen, choose, "index", labels))
-    undo_button(desk)
     return modes.get(chosen, usual)
 
 

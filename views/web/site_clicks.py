@@ -1,18 +1,16 @@
-"""The clicks that add, move and remove places, the form for a new one, and taking the last change back."""
+"""The clicks that add, move and remove places, and the form for a new one."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import partial
-from typing import NamedTuple
 from uuid import uuid4
 
 import pandas as pd
 import streamlit as st
 
 from lumbung.models import InputError
-from lumbung.models.core.intake import Draft
+from lumbung.models.core.intake import tables_of
 from lumbung.models.core.messages import Message
-from lumbung.models.core.settings import Settings
 
 from ..clicks import Click, ClickMode, Handle, Placed
 from ..geography import positions
@@ -36,22 +34,14 @@ class _NewPlace:
     key: str = field(default_factory=lambda: uuid4().hex)
 
 
-class _Undo(NamedTuple):
-    """It holds for as long as the draft is still the one `after` the click."""
-
-    draft: Draft
-    settings: Settings
-    after: Draft
-
-
 def desk_tables(desk: Desk) -> Tables:
-    rows = {table.name: desk.rows(table.name) for table in desk.topic.model.tables}
-    return {name: each for name, each in rows.items() if each is not None}
+    """What `Desk.rows` gives, for all tables in one reading."""
+    return tables_of(desk.topic.model, desk.draft) if desk.problems else dict(desk.case.tables)
 
 
 def site_modes(desk: Desk, tables: Tables, bare: bool = False) -> Iterator[ClickMode]:
     """With `bare`, a new place gets no figures, since the page is going to ask for them."""
-    handles = []
+    handles, removable = [], []
     for placed in desk.topic.placed:
         sites, noun = Sites(desk.topic.model, placed, tables), _(placed.noun)
         for name in sites.unplaced[:MOST_UNPLACED]:
@@ -64,7 +54,9 @@ def site_modes(desk: Desk, tables: Tables, bare: bool = False) -> Iterator[Click
             title, hint = _("Add a {noun:raw}", noun=noun), _("Click where the {noun:raw} is.", noun=noun)
             yield ClickMode(f"add:{placed.table}", title, partial(_propose, desk, placed, bare), hint=hint)
         points = positions(sites.rows.dropna(subset="name"))
-        handles += [Handle(f"{placed.table}:{name}", say(name), at) for name, at in points.items()]
+        own = {name: Handle(f"{placed.table}:{name}", say(name), at) for name, at in points.items()}
+        handles += own.values()
+        removable += [own[name] for name in sites.removable if name in own]
     if handles:
         nouns = [_(placed.noun) for placed in desk.topic.placed]
         noun = nouns[0] if len(nouns) == 1 else _("{one:raw} or {other:raw}", one=nouns[0], other=nouns[1])
@@ -72,23 +64,16 @@ def site_modes(desk: Desk, tables: Tables, bare: bool = False) -> Iterator[Click
         yield ClickMode(
             "move", _("Move a {noun:raw}", noun=noun), partial(_move, desk), "move", hint, handles
         )
-        hint = _("Click the {noun:raw} to remove.", noun=noun)
-        yield ClickMode(
-            "remove", _("Remove a {noun:raw}", noun=noun), partial(_remove, desk), "place", hint, handles
-        )
-
-
-def undo_button(desk: Desk) -> None:
-    last: _Undo | None = st.session_state.get(_slot(desk, "undo"))
-    if last and last.after is desk.draft:
-        st.button(_("Undo"), icon=":material/undo:", type="tertiary", on_click=_undo, args=(desk, last))
+    if removable:
+        title, hint = _("Remove a {noun:raw}", noun=noun), _("Click the {noun:raw} to remove.", noun=noun)
+        yield ClickMode("remove", title, partial(_remove, desk), "place", hint, removable)
 
 
 def new_place_form(desk: Desk) -> None:
     """Open from a click until the place is added, or the user thinks better of it."""
-    if new := st.session_state.get(_slot(desk, "new")):
+    if new := st.session_state.get(_slot(desk)):
         title = _("Add a {noun:raw}", noun=_(new.placed.noun))
-        st.dialog(title, on_dismiss=partial(st.session_state.pop, _slot(desk, "new"), None))(_form)(desk, new)
+        st.dialog(title, on_dismiss=partial(st.session_state.pop, _slot(desk), None))(_form)(desk, new)
 
 
 def _sites(desk: Desk, key: str) -> tuple[Sites, str]:
@@ -135,7 +120,7 @@ def _remove(desk: Desk, click: Click) -> None:
     }
     if lists:
         desk.change(lists)
-    _edit(desk, sites.removed(name), settings)
+    _edit(desk, sites.removed(name))
 
 
 def _propose(desk: Desk, placed: Placed, bare: bool, click: Click) -> None:
@@ -150,7 +135,7 @@ def _propose(desk: Desk, placed: Placed, bare: bool, click: Click) -> None:
     rows = {**proposal.rows, placed.table: proposal.rows[placed.table].drop(columns=derived, errors="ignore")}
     if derived and not _new_problems(desk, sites.added(name, click.at, proposal, rows)):
         proposal = proposal._replace(rows=rows)
-    st.session_state[_slot(desk, "new")] = _NewPlace(placed, click.at, proposal)
+    st.session_state[_slot(desk)] = _NewPlace(placed, click.at, proposal)
 
 
 def _form(desk: Desk, new: _NewPlace) -> None:
@@ -178,7 +163,7 @@ def _form(desk: Desk, new: _NewPlace) -> None:
             write("p", " ".join(problems[:3]), "alert")
             return
     _edit(desk, changed)
-    st.session_state.pop(_slot(desk, "new"), None)
+    st.session_state.pop(_slot(desk), None)
     st.rerun()
 
 
@@ -224,18 +209,10 @@ def _new_problems(desk: Desk, changed: Tables) -> list[str]:
     return []
 
 
-def _edit(desk: Desk, changed: Tables, settings: Settings | None = None) -> None:
-    draft, settings = desk.draft, settings or desk.settings
+def _edit(desk: Desk, changed: Tables) -> None:
     (table, rows), *more = changed.items()
     desk.edit(table, rows, **dict(more))
-    st.session_state[_slot(desk, "undo")] = _Undo(draft, settings, desk.draft)
 
 
-def _undo(desk: Desk, last: _Undo) -> None:
-    desk.use(last.draft)
-    if not desk.problems:
-        desk.change(desk.topic.model.chosen(desk.case, last.settings), afresh=True)
-
-
-def _slot(desk: Desk, name: str) -> str:
-    return f"sites.{desk.topic.model.name}.{name}"
+def _slot(desk: Desk) -> str:
+    return f"new-place.{desk.topic.model.name}"
