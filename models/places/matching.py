@@ -214,15 +214,14 @@ def _is_official_list(options: Sequence[Sequence[str]], tried: Mapping[int, str]
 
 
 def _by_order(options: list[list[str]]) -> None:
-    """In a list that goes kecamatan by kecamatan, a village lies in that of a row beside it."""
+    """In a list that goes kecamatan by kecamatan, a village is in that of the last or next known row."""
     settled = {row: own[0][:6] for row, own in enumerate(options) if len(own) == 1}
     runs = [one == other for one, other in pairwise(settled.values())]
     if len(runs) < 3 or sum(runs) < _MOST * len(runs):
         return
-    near = [
-        [code for code in own if code[:6] in (settled.get(row - 1), settled.get(row + 1))]
-        for row, own in enumerate(options)
-    ]
+    known = pd.Series(settled).reindex(range(len(options)))
+    beside = zip(options, known.ffill(), known.bfill(), strict=True)
+    near = [[code for code in own if code[:6] in (before, after)] for own, before, after in beside]
     claims = Counter(code for own in near for code in own)
     for row, own in enumerate(near):
         if len(own) == 1 and claims[own[0]] == 1:
