@@ -11,7 +11,7 @@ from lumbung.models.places.regions import Region
 from ..export.template import template
 from ..i18n import _, say
 from ..wording import problem_text
-from . import own_data
+from . import own_data, road_panel
 from .desk import Desk
 from .downloads import download
 from .editor import table_editor
@@ -36,6 +36,7 @@ def setup_page(desk: Desk) -> None:
     write("p", f"{region.name}. {say(how.request)}", "answer")
     with st.container():
         _messages(desk, tables)
+        road_panel.road_messages(desk)
     files, missing = st.columns((3, 2))
     with files:
         own_data.file_box(desk, "setup")
