@@ -1,9 +1,8 @@
 import streamlit as st
 
-from lumbung.models import NAMES
 from lumbung.views.i18n import _
-from lumbung.views.topic import topic_for
-from lumbung.views.web.markup import tag, write
+from lumbung.views.web.markup import write
+from lumbung.views.web.questions import question_cards, your_region
 from lumbung.views.web.state import address_for, language_switch
 from lumbung.views.web.work_list import work_list
 
@@ -19,23 +18,8 @@ write(
     ),
     "lead",
 )
-topics = [topic_for(name) for name in NAMES]
-for row in (topics[:3], topics[3:]):
-    for column, topic in zip(st.columns(3), row, strict=False):
-        with column.container(border=True, height="stretch"):
-            st.html(
-                tag("p", _(topic.place), "place")
-                + tag("h2", _(topic.question), "card")
-                + tag("p", _(topic.summary))
-            )
-            st.space("stretch")
-            st.page_link(
-                f"../pages/{topic.model.name}.py",
-                label=_(topic.name),
-                icon=":material/arrow_forward:",
-                icon_position="right",
-            )
-work_list()
+question_cards()
+your_region()
 write(
     "p",
     _(
@@ -44,3 +28,4 @@ write(
     ),
     "quiet",
 )
+work_list()

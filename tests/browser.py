@@ -103,7 +103,7 @@ class Visit:
     @property
     def map(self):
         frame = self.page.locator("iframe").first.element_handle().content_frame()
-        frame.wait_for_selector(".leaflet-interactive")
+        frame.wait_for_selector(".lumbung-map[aria-label]")
         return frame
 
     def changing_answer(self, action):

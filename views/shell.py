@@ -7,6 +7,7 @@ import streamlit as st
 from lumbung.models import NAMES
 from lumbung.views.i18n import _, speaking
 from lumbung.views.topic import topic_for
+from lumbung.views.web.ahead import stop_working_ahead
 from lumbung.views.web.state import visitor
 from lumbung.views.web.workers import release_jobs
 
@@ -22,6 +23,7 @@ with speaking(visitor().language):
     words = f":root {{ --choose-files: '{_('Choose files')}'; --menu: '{_('Pages and settings')}'; }}"
     st.html(f"<style>{(VIEWS / 'web' / 'style.css').read_text(encoding='utf-8')}{words}</style>")
     if page.url_path == home.url_path:
+        stop_working_ahead()
         release_jobs(visitor().id)
     page.run()
 # A browser that reconnects asks for the page again only if it has a timer. Without one it would go on

@@ -71,21 +71,30 @@ class Pool:
     def workers(self) -> dict[int, Worker]:
         return dict(enumerate([*self._front.workers, *self._back.workers]))
 
-    def submit(self, task: Task, owner: str = "", background: bool = False, speculative: bool = False) -> Job:
-        """Asking again at a higher priority promotes the job, which carries on if it has started."""
+    def known(self, task: Task) -> Job | None:
+        """The finished job, if its result is in memory or in the archive. It starts no work."""
         key = task.key
-        known = key in self._cache or key in self._open
-        archived = self._archive.get(key) if self._archive and not known else None
         with self._lock:
             if key in self._cache:
                 self._cache.move_to_end(key)
                 return self._cache[key][0]
-            if (job := self._open.get(key)) is None:
-                job = self._open[key] = Job(task)
-                if archived:
-                    job.value, size = archived
-                    self._finish(job, size)
-                    return job
+            if key in self._open or self._archive is None:
+                return None
+        if (archived := self._archive.get(key)) is None:
+            return None
+        job = Job(task, value=archived[0])
+        with self._lock:
+            self._finish(job, archived[1])
+        return job
+
+    def submit(self, task: Task, owner: str = "", background: bool = False, speculative: bool = False) -> Job:
+        """Asking again at a higher priority promotes the job, which carries on if it has started."""
+        if job := self.known(task):
+            return job
+        with self._lock:
+            if task.key in self._cache:
+                return self._cache[task.key][0]
+            job = self._open.setdefault(task.key, Job(task))
             if speculative:
                 job.speculators.add(owner)
             else:

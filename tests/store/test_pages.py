@@ -5,6 +5,8 @@ import shutil
 from pathlib import Path
 
 import pytest
+import shapely
+from click.testing import CliRunner
 from streamlit.testing.v1 import AppTest
 
 from lumbung import models
@@ -12,6 +14,7 @@ from lumbung.models.core.intake import Upload
 from lumbung.models.core.jobs import solving
 from lumbung.models.core.scenario import Scenario
 from lumbung.models.store import Store, open_store
+from lumbung.views.commands.kept import kept
 from lumbung.views.topic import topic_for
 from lumbung.views.web.desk import Desk
 from lumbung.views.web.journal import Journal
@@ -46,6 +49,7 @@ class Session:
             self.run()
 
     def run(self):
+        self.app.session_state["take-away"] = True  # the Save menu is open
         assert not self.app.run().exception
         return self
 
@@ -110,7 +114,7 @@ def test_the_list_opens_renames_and_deletes_and_a_named_scenario_never_changes()
 
     home = Session("A", None)
     assert "&lt;b&gt;Four&lt;/b&gt;" in home.text and "Your recent work" in home.text
-    assert "Flood" in home.click("Keep", "Flood").text
+    assert "Flood" in home.click("Save", "Flood").text
     home.click("Open")
     assert (home.trucks, home.desk.settings.days) == ([4], 2)
     assert home.desk.opened_plan()
@@ -119,6 +123,18 @@ def test_the_list_opens_renames_and_deletes_and_a_named_scenario_never_changes()
     assert "pinned with this link are not kept" in Session("B", **link).text
     gone = Session("B", **{**link, "data": "file"})
     assert "was deleted" in gone.text and "nothing was changed" not in gone.text
+
+
+def test_work_whose_browser_has_lost_its_cookie_is_found_from_the_command_line():
+    Session("A", rules="study", days="2").upload(b"4").click("Keep", "Flood")
+    _changed, link, name = CliRunner().invoke(kept).stdout.strip().split("\t")
+    key = link.removeprefix("/relief?work=")
+    found = Session("B", work=key)
+    assert (name, found.trucks, found.desk.settings.days) == ("Flood", [4], 2)
+    assert CliRunner().invoke(kept, ["--delete", key, "--delete", "typo"]).exit_code == 2
+    assert len(open_store().works("A")) == 1
+    assert CliRunner().invoke(kept, ["--delete", key]).stdout == ""
+    assert open_store().works("A") == []
 
 
 @pytest.mark.parametrize(
@@ -146,19 +162,32 @@ def test_the_page_works_without_a_store(home, monkeypatch, stored):
     assert (home / "work.sqlite").read_bytes() == b"damaged" * 100
 
 
-@pytest.mark.parametrize("name", models.NAMES)
+def squares(places):
+    features = [
+        {
+            "type": "Feature",
+            "properties": {"name": place.name},
+            "geometry": shapely.Point(place.lon, place.lat).buffer(0.01, 1).__geo_interface__,
+        }
+        for place in places.itertuples()
+    ]
+    return json.dumps({"type": "FeatureCollection", "features": features}).encode()
+
+
+@pytest.mark.parametrize("name", ["markets", "hubs", "lockdown", "city"])
 def test_a_restored_desk_asks_for_the_very_same_solve(name, tmp_path):
     def journal():
         return Journal(Desk(topic_for(name)), Store(tmp_path, 2**30), "A")
 
     first, second, model = journal(), journal(), models.get(name)
     first.desk.use(first.desk.draft.with_tables(own_tables(name)))
+    first.desk.upload([Upload("outlines.geojson", squares(first.desk.case[model.places]))])
     first.desk.change({"rules": "field", **SETTINGS.get(name, {})})
     first.desk.pins["unsolved"] = Scenario(first.desk.case, first.desk.settings)
     first.record()
     unpack_scenario.cache_clear()
-    second.resume(second.latest())
-    assert not second.desk.case.is_bundled and not second.desk.refused
+    second.open(second.latest().key)
+    assert second.desk.case.boundaries and not second.desk.refused
     desks = first.desk, second.desk, second.desk.pins["unsolved"]
     assert len({solving(model, each.case, each.settings).key for each in desks}) == 1
 
@@ -170,7 +199,7 @@ def test_a_store_of_format_1_opens_whole(home):
     assert sorted(work.key for work in works) == sorted(expected)
     for work in works:
         journal = Journal(desk := Desk(topic_for(work.model)), open_store(), "fixture")
-        journal.resume(work)
+        journal.open(work.key)
         wanted = expected[work.key]
         assert (work.name, desk.refused, desk.notices) == (wanted["name"], [], [])
         assert wanted["settings"].items() <= desk.settings.model_dump(mode="json").items()

@@ -43,10 +43,10 @@ def pin_form(desk: Desk, scene: Scene[Any], where: str) -> None:
     if keeps or not full:
         with (
             st.form(f"{key}.form", clear_on_submit=True, border=False),
-            st.container(horizontal=True, vertical_alignment="bottom"),
+            st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"),
         ):
             title = _("Name this plan") if keeps else _("Pin this plan under a name")
-            st.text_input(title, key=key, placeholder=spare, max_chars=60, width=170 if keeps else 260)
+            st.text_input(title, key=key, placeholder=spare, max_chars=60, width=145 if keeps else 260)
             st.form_submit_button(_("Pin"), on_click=pin, icon=":material/push_pin:", disabled=full)
             if keeps:
                 about = _("Lists it on the home page, for good.")

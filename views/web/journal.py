@@ -12,7 +12,15 @@ from lumbung.models.core.scenario import Scenario
 from lumbung.models.store import Part, Store, StoreError, Work
 
 from .desk import Desk
-from .snapshot import pack_scenario, restore, settings_of, snapshot_of, unpack_scenario, with_settings
+from .snapshot import (
+    pack_scenario,
+    restore,
+    resume_draft,
+    settings_of,
+    snapshot_of,
+    unpack_scenario,
+    with_settings,
+)
 
 MOST_UNDO = 10
 # A store that has failed is left alone for this long, so that it cannot slow every click.
@@ -80,6 +88,7 @@ class Journal:
             snapshot = self._undo.pop()
             with self._unreadable_noticed():
                 restore(self.desk, snapshot)
+                resume_draft(self.desk, snapshot)
                 self._start_from(snapshot)
 
     def open(self, key: str) -> bool:
@@ -92,18 +101,19 @@ class Journal:
         (work, content), desk = found, self.desk
         mine, parts = work.owner == self.work.owner, content.children
         with self._unreadable_noticed():
-            pins = {name: unpack_scenario(pin) for name, pin in parts["pins"].children.items()}
-            restore(desk, parts["snapshot"], parts.get("opened"), with_draft=mine)
-            desk.pins, self.key = pins, key
-            self._start_from(parts["snapshot"] if mine else snapshot_of(desk))
-            self._undo = list(parts["undo"].children.values()) if mine else []
-            if mine and work.key == key:
-                self.work = work
+            restore(desk, parts["snapshot"], parts.get("opened"))
+            if work.key == key:
+                desk.change(work.settings, afresh=True)
+            self.key = key
+            for name, pin in parts["pins"].children.items():
+                desk.pins[name] = unpack_scenario(pin)
+            if mine:
+                resume_draft(desk, parts["snapshot"])
+                self._start_from(parts["snapshot"])
+                self._undo = list(parts["undo"].children.values())
+                # Last, so that work which opened only in part is never written over.
+                self.work = work if work.key == key else self.work
         return True
-
-    def resume(self, work: Work) -> None:
-        if self.open(work.key) and self.key:
-            self.desk.change(work.settings, afresh=True)
 
     def latest(self) -> Work | None:
         """The owner's last work on this model."""
@@ -169,7 +179,10 @@ class Journal:
             yield
         except (ValueError, KeyError) as error:
             causes = [each.cause for each in error.problems[:3]] if isinstance(error, InputError) else []
-            self.desk.notices = [Message("That work is still kept, but could not be opened."), *causes]
+            self.desk.notices = [
+                Message("That work is still kept, but not all of it could be opened."),
+                *causes,
+            ]
 
 
 def _about(desk: Desk) -> dict[str, Any]:
@@ -178,7 +191,7 @@ def _about(desk: Desk) -> dict[str, Any]:
     changed = desk.settings.changes()
     order = dict.fromkeys(("rules", *desk.topic.main_settings, *changed))
     return {
-        "region": case.region,
+        "region": desk.draft.region,
         "own_tables": list(case.own_tables),
         "places": len(case[model.places]),
         "faults": len(desk.problems),

@@ -89,12 +89,14 @@ def _arrive(desk: Desk, address: Mapping[str, str]) -> None:
     latest = journal.latest()
     if not address:
         if latest and not latest.settings_only:
-            journal.resume(latest)
+            journal.open(latest.key)
             if journal.key:
                 desk.notices.append(Message("This is where you left off. The home page lists all your work."))
     elif "work" in address and journal.open(address["work"]):
-        if journal.key:
+        if journal.key and len(address) > 1:
+            notices = desk.notices
             _adopt(desk, address)
+            desk.notices += notices
     elif data and (cause := _adopt_data(desk, data, "work" in address)):
         desk.notices = [cause]
     else:

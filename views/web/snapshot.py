@@ -37,14 +37,15 @@ def with_settings(snapshot: Part, settings: Mapping[str, Any]) -> Part:
     return Part.of({**snapshot.children, "settings": settings})
 
 
-def restore(desk: Desk, snapshot: Part, opened: Part | None = None, with_draft: bool = True) -> None:
-    """`opened` is a scenario with the same case, whose plan is to be shown. Raises `InputError`."""
-    whole = opened or Part.of({**snapshot["case"], "settings": snapshot["settings"]})
-    draft = replace(unpack_draft(snapshot["draft"]), roads=snapshot["roads"]) if with_draft else None
-    desk.restore(unpack_scenario(whole))
-    if draft:
-        # The very same object where it can be, since what is worked out from it is cached by identity.
-        desk.resume(replace(draft, roads=desk.case.roads) if draft.roads == desk.case.roads else draft)
+def restore(desk: Desk, snapshot: Part, opened: Part | None = None) -> None:
+    """The last good case. `opened` is a scenario on that case, whose plan is to be shown."""
+    desk.restore(unpack_scenario(opened or Part.of({**snapshot["case"], "settings": snapshot["settings"]})))
+
+
+def resume_draft(desk: Desk, snapshot: Part) -> None:
+    # The very same roads where they can be, since what is worked out from them is cached by identity.
+    draft, roads = unpack_draft(snapshot["draft"]), snapshot["roads"]
+    desk.resume(replace(draft, roads=desk.case.roads if roads == desk.case.roads else roads))
 
 
 def pack_scenario(scenario: Scenario) -> Part:

@@ -12,6 +12,7 @@ from babel.dates import format_timedelta
 from lumbung.models import NAMES
 from lumbung.models.core.jobs import solving
 from lumbung.models.core.scenario import Scenario, save_scenario
+from lumbung.models.places.regions import region_by_code
 from lumbung.models.store import Store, StoreError, Work, open_store
 from lumbung.models.store.works import KEPT_DAYS
 
@@ -84,8 +85,8 @@ def _line(store: Store, work: Work) -> None:
 
 
 def _data_words(work: Work) -> str:
-    if work.about["region"]:
-        return str(work.about["region"])
+    if region := work.about["region"] and region_by_code(work.about["region"]):
+        return region.label(language() == "en")
     model = topic_for(work.model).model
     if model.places in work.about["own_tables"]:
         return plural("your data, {count} place", "your data, {count} places", work.about["places"])
@@ -119,7 +120,7 @@ def _name_form(store: Store, work: Work) -> None:
 
     with st.form(f"{key}.form", border=False):
         st.text_input(_("Name"), work.name, max_chars=60, key=key, width=260)
-        st.form_submit_button(_("Keep"), on_click=rename)
+        st.form_submit_button(_("Save"), on_click=rename)
 
 
 def _attempt(action: Callable[[], None]) -> None:
@@ -131,7 +132,7 @@ def _attempt(action: Callable[[], None]) -> None:
 
 def _journal_at(store: Store, work: Work) -> Journal:
     journal = Journal(Desk(topic_for(work.model)), store, work.owner)
-    journal.resume(work)
+    journal.open(work.key)
     journal.settle()
     return journal
 
