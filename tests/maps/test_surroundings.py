@@ -128,6 +128,16 @@ def test_labels_lie_neither_on_arrows_nor_on_each_other(west_java):
     assert not any(box.intersects(shaft) for box in boxes for shaft in shafts)
 
 
+def test_a_line_of_no_length_and_a_map_of_one_place_are_drawn():
+    at = (107.6, -6.9)
+    lines = [Line(name="", path=[at, at], colour=BLUE, arrow=arrow, dashed=True) for arrow in (False, True)]
+    figure = Map(
+        "map", "", frame_around([at]), lines=lines, dots=[Dot(name="", at=at, radius=9, colour=ORANGE)]
+    )
+    picture = Image.open(io.BytesIO(thumbnail(finished(figure, NO_CASE), 320, 200))).convert("RGB")
+    assert "#" + bytes(picture.getpixel((160, 100))).hex() == ORANGE
+
+
 def test_a_thumbnail_shows_the_data_in_the_middle_and_sea_above(west_java):
     picture = Image.open(io.BytesIO(thumbnail(west_java, 320, 200))).convert("RGB")
     assert picture.size == (320, 200)

@@ -17,6 +17,7 @@ from ..maps import Dot, Key, Line, Map
 from ..theme import BORDER, INK, RED
 from .canvas import canvas, saved, wrapped
 from .chart_picture import Box
+from .map_ground import KM_PER_DEGREE as KM_PER_DEGREE
 from .map_ground import Sheet, draw_ground, draw_locator, draw_scale_bar, name_surroundings
 from .map_labels import CROWD, Room
 

@@ -7,7 +7,8 @@ scripts and the ground are files on this server, named by their content, which t
 import base64
 import json
 from collections.abc import Callable
-from functools import cache
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache, lru_cache
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -48,7 +49,6 @@ def _text(path: Path) -> str:
     return path.read_text(encoding="utf-8")
 
 
-@cache
 def _scripts() -> bytes:
     package = find_spec("js_lib_leaflet")
     assert package and package.origin
@@ -61,11 +61,15 @@ def _scripts() -> bytes:
 
 def _served(content: bytes, mimetype: str, name: str) -> str:
     """The file's address as seen from the map's frame, under any base path. It lasts until the next run."""
-    return (
-        "../.." + runtime.get_instance().media_file_mgr.add(content, mimetype, name)
-        if runtime.exists()
-        else ""
-    )
+    files = runtime.get_instance().media_file_mgr if runtime.exists() else None
+    return f"../..{files.add(content, mimetype, name)}" if files else ""
+
+
+@lru_cache(maxsize=1)
+def _scripts_address(_server: object) -> str:
+    """Added from a thread that is no visitor's, the file stays: a frame that misses it stays blank."""
+    with ThreadPoolExecutor(1) as outside:
+        return outside.submit(_served, _scripts(), "text/javascript", "map.js").result()
 
 
 def show_map(
@@ -100,7 +104,8 @@ def show_map(
         zoom_snap=0,
         max_bounds_viscosity=1,
     )
-    base.default_js, base.default_css = [("lumbung", _served(_scripts(), "text/javascript", "map.js"))], []
+    scripts = _scripts_address(runtime.exists() and runtime.get_instance())
+    base.default_js, base.default_css = [("lumbung", scripts)], []
     _Script("lumbungStart").add_to(base)
     ground = _served(ground_data(figure), "application/json", f"{key}.ground")
     more = {

@@ -41,7 +41,8 @@ def desk_tables(desk: Desk) -> Tables:
 
 def site_modes(desk: Desk, tables: Tables, bare: bool = False) -> Iterator[ClickMode]:
     """With `bare`, a new place gets no figures, since the page is going to ask for them."""
-    handles, removable = [], []
+    handles: list[Handle] = []
+    removable: list[Handle] = []
     for placed in desk.topic.placed:
         sites, noun = Sites(desk.topic.model, placed, tables), _(placed.noun)
         for name in sites.unplaced[:MOST_UNPLACED]:

@@ -37,10 +37,8 @@ class MapView {
   async show(drawing) {
     this.wanted = drawing;
     if (drawing.ground !== this.drawing?.ground) {
-      // A ground is gone from the server only when a newer drawing is on its way.
       if (this.fetching?.address !== drawing.ground) {
-        const data = fetch(drawing.ground).then((reply) => reply.json()).catch(() => (this.fetching = null));
-        this.fetching = { address: drawing.ground, data };
+        this.fetching = { address: drawing.ground, data: this.fetch(drawing.ground) };
       }
       const data = await this.fetching.data;
       if (!data || this.wanted !== drawing) return;
@@ -48,6 +46,16 @@ class MapView {
     }
     this.drawing = drawing;
     this.draw();
+  }
+
+  // While the page is being run again, the server may be without the file.
+  async fetch(address) {
+    while (this.wanted.ground === address) {
+      const data = await fetch(address).then((reply) => reply.json()).catch(() => null);
+      if (data) return data;
+      await new Promise((again) => setTimeout(again, 1000));
+    }
+    if (this.fetching.address === address) this.fetching = null;
   }
 
   // The user's own view outlives a small change of frame, such as a market added at the edge.
@@ -81,6 +89,7 @@ class MapView {
   // On a phone, a finger must still scroll the page, until the user has zoomed in.
   steer() {
     this.map.dragging[this.data.extent && (!L.Browser.mobile || this.ownView) ? "enable" : "disable"]();
+    this.map.keyboard[this.data.extent ? "enable" : "disable"]();
   }
 
   resized() {
