@@ -1,5 +1,7 @@
+import random
 import subprocess
 import sys
+import time
 
 import numpy as np
 import pandas as pd
@@ -136,6 +138,31 @@ def test_visitors_take_turns_and_no_answer_waits_behind_a_search(tmp_path):
         work.until(lambda: chart.done)
         assert pool.submit(Task(work.pid, ("answer",)), "B").result()
         assert not search.done and not sweep[1].done
+
+
+def test_whatever_visitors_do_each_gets_what_they_still_wait_for():
+    draw, waited_for = random.Random(0), {owner: {} for owner in "ABCDE"}
+    with Pool(1, 1) as pool:
+        for background in (False, True):
+            pool.submit(Task(work.pid, (background,)), background=background).result()
+        for step in range(400):
+            owner, value = draw.choice("ABCDE"), step // 5 + draw.randrange(6)
+            task, action = Task(work.slowly, (value, value % 9)), draw.randrange(5)
+            if action < 2:
+                waited_for[owner][value] = pool.submit(task, owner, background=bool(action))
+            elif action == 2:
+                pool.submit(task, owner, speculative=True)
+            else:
+                pool.release(owner, speculative=action == 3)
+                waited_for[owner] = waited_for[owner] if action == 3 else {}
+            time.sleep(draw.random() / 100)
+            assert all(job.value == value for value, job in waited_for[owner].items() if job.done)
+        work.until(lambda: not pool.owners())
+        assert all(job.value == value for jobs in waited_for.values() for value, job in jobs.items())
+        left = pool.submit(Task(work.slowly, (0, 10**6)))
+    for job in (left, pool.submit(Task(work.pid, ()))):
+        with pytest.raises(Cancelled):
+            job.result()
 
 
 def test_large_arguments_that_print_alike_have_different_keys():

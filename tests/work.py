@@ -33,6 +33,13 @@ def standard_input():
     return os.read(0, 1)
 
 
+def slowly(value, steps):
+    for _ in range(steps):
+        stop_if_cancelled()
+        time.sleep(0.005)
+    return value
+
+
 def fail():
     raise ValueError("no luck")
 

@@ -30,10 +30,6 @@ class WorkerLost(Exception):
     pass
 
 
-class TooLate(Exception):
-    """The job's deadline passed, and its worker was ended."""
-
-
 class Worker:
     """`on_change` is called when it has started up, and when it has ended."""
 
@@ -49,8 +45,8 @@ class Worker:
         self.since = time.monotonic()
         threading.Thread(target=self._listen, args=(on_change,), daemon=True).start()
 
-    def run(self, job: Job) -> bytes:
-        """The job's pickled result."""
+    def run(self, job: Job) -> tuple[Any, int]:
+        """The job's result, and its size in bytes. That is 0 for a stand-in, after the deadline."""
         task, told = job.task, False
         self.send("run", pickle.dumps((task.function, task.arguments)))
         job.started, deadline = True, time.monotonic() + task.deadline
@@ -60,7 +56,7 @@ class Worker:
                 told, deadline = True, min(deadline, time.monotonic() + CANCEL_SECONDS)
             match self.receive(0.02):
                 case "done", payload:
-                    return bytes(payload)
+                    return pickle.loads(payload), len(payload)
                 case "gap", gap:
                     job.gap = gap
                 case "plan", plan:
@@ -73,7 +69,11 @@ class Worker:
                 case "lost", _:
                     raise WorkerLost
         self.stop()
-        raise Cancelled if told else TooLate
+        if told:
+            raise Cancelled
+        if task.when_late is None:
+            raise JobFailed("It took too long and was stopped.")
+        return task.when_late(job.latest), 0
 
     def send(self, kind: str, payload: Any = None) -> None:
         assert self.process.stdin

@@ -1,6 +1,5 @@
 """Runs jobs on worker processes: by priority, fairly between owners, and never the same job twice."""
 
-import pickle
 import threading
 import time
 from collections import OrderedDict
@@ -8,7 +7,7 @@ from collections.abc import Callable, Collection, Hashable, Sequence
 from itertools import count
 from typing import Any, Protocol
 
-from .crew import CANCEL_SECONDS, Crew, TooLate, Worker, WorkerLost
+from .crew import CANCEL_SECONDS, Crew, Worker, WorkerLost
 from .jobs import Job, JobFailed, Task
 from .plan import Plan
 from .watch import Cancelled
@@ -101,22 +100,20 @@ class Pool:
                 job.background = background and (job.background or not job.owners)
                 job.giving_way &= bool(job.owners)
                 job.owners.add(owner)
+            if self._closed:
+                self._cancel(job)
             self._changed.set()
             return job
 
     def release(self, owner: str, keep: Collection[Job] = (), speculative: bool = False) -> None:
         """Lets go of the owner's real jobs or, with `speculative`, of their speculative ones."""
         with self._lock:
-            for key, job in list(self._open.items()):
+            for job in list(self._open.values()):
                 asked = job.speculators if speculative else job.owners
                 if owner in asked and job not in keep:
                     asked.remove(owner)
                     if not job.owners and not job.speculators:
-                        job.cancelled = True
-                        del self._open[key]
-                        if not job.running:
-                            job.error = Cancelled()
-                            self._finish(job)
+                        self._cancel(job)
                     self._changed.set()
 
     def owners(self) -> set[str]:
@@ -132,6 +129,8 @@ class Pool:
     def close(self) -> None:
         with self._lock:
             self._closed = True
+            for job in list(self._open.values()):
+                self._cancel(job)
             self._changed.set()
             for each in self.workers.values():
                 each.stop()
@@ -141,6 +140,13 @@ class Pool:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+    def _cancel(self, job: Job) -> None:
+        job.cancelled = True
+        del self._open[job.task.key]
+        if not job.running:
+            job.error = Cancelled()
+            self._finish(job)
 
     def _manage(self) -> None:
         while True:
@@ -206,19 +212,13 @@ class Pool:
         size, again, lost = 0, False, False
         archive = None if job.task.reads_files else self._archive
         try:
-            payload = worker.run(job)
-            job.value, size = pickle.loads(payload), len(payload)
+            job.value, size = worker.run(job)
         except Cancelled:
             again = True
         except WorkerLost:
             job.losses += 1
             lost, again = True, job.losses < 2
             job.error = None if again else JobFailed("The worker process ended twice while doing this.")
-        except TooLate:
-            if job.task.when_late:
-                job.value = job.task.when_late(job.latest)
-            else:
-                job.error = JobFailed("It took too long and was stopped.")
         except Exception as error:
             job.error = error
         with self._lock:
