@@ -7,7 +7,6 @@ scripts and the ground are files on this server, named by their content, which t
 import base64
 import json
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from functools import cache, lru_cache
 from importlib.util import find_spec
 from pathlib import Path
@@ -17,6 +16,7 @@ import folium
 import streamlit as st
 from folium.template import Template
 from streamlit import runtime
+from streamlit.runtime.media_file_storage import MediaFileKind
 from streamlit_folium import st_folium
 
 from ..clicks import Click, ClickMode
@@ -59,17 +59,18 @@ def _scripts() -> bytes:
     return "\n".join([_text(leaflet / "leaflet.js"), "{", style, *ours, "}"]).encode()
 
 
-def _served(content: bytes, mimetype: str, name: str) -> str:
-    """The file's address as seen from the map's frame, under any base path. It lasts until the next run."""
-    files = runtime.get_instance().media_file_mgr if runtime.exists() else None
-    return f"../..{files.add(content, mimetype, name)}" if files else ""
+def _ground_address(server: runtime.Runtime, figure: Map, key: str) -> str:
+    """As seen from the map's frame, under any base path. The file lasts until the visitor's next run."""
+    return "../.." + server.media_file_mgr.add(ground_data(figure), "application/json", f"{key}.ground")
 
 
 @lru_cache(maxsize=1)
-def _scripts_address(_server: object) -> str:
-    """Added from a thread that is no visitor's, the file stays: a frame that misses it stays blank."""
-    with ThreadPoolExecutor(1) as outside:
-        return outside.submit(_served, _scripts(), "text/javascript", "map.js").result()
+def _scripts_address(server: runtime.Runtime) -> str:
+    """Put straight into Streamlit's storage, the file stays. A frame that missed it would remain blank."""
+    storage = server.media_file_mgr._storage
+    return "../.." + storage.get_url(
+        storage.load_and_get_id(_scripts(), "text/javascript", MediaFileKind.MEDIA)
+    )
 
 
 def show_map(
@@ -96,6 +97,9 @@ def show_map(
             lon, lat = click["at"]
             mode.act(Click(click["key"], (round(lon, 5), round(lat, 5)), click["reach"]))
 
+    if not runtime.exists():
+        return
+    server = runtime.get_instance()
     base = folium.Map(
         tiles=None,
         zoom_control=False,
@@ -104,13 +108,11 @@ def show_map(
         zoom_snap=0,
         max_bounds_viscosity=1,
     )
-    scripts = _scripts_address(runtime.exists() and runtime.get_instance())
-    base.default_js, base.default_css = [("lumbung", scripts)], []
+    base.default_js, base.default_css = [("lumbung", _scripts_address(server))], []
     _Script("lumbungStart").add_to(base)
-    ground = _served(ground_data(figure), "application/json", f"{key}.ground")
     more = {
         "key": key,
-        "ground": ground,
+        "ground": _ground_address(server, figure, key),
         "tiles": tiles and not figure.diagram,
         "font": font,
         "changes": changes,

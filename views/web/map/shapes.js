@@ -140,6 +140,8 @@ function shortened(points, by) {
 function describe(layer, shape) {
   const node = layer.getElement();
   layer.shape = node.shape = shape;
+  // Otherwise Tab would stop at each of hundreds of shapes.
+  node.tabIndex = -1;
   node.classList.toggle("clickable", Boolean(shape.key));
 }
 
