@@ -8,6 +8,7 @@ from typing import Any
 
 import click
 
+from lumbung.views.commands.kept import kept
 from lumbung.views.commands.output import print_in_utf8
 from lumbung.views.commands.serve import serve, serve_options
 from lumbung.views.commands.source import FILE, case_options, pairs, scenario_of
@@ -92,6 +93,9 @@ def template(out: Path, lang: str, **source: Any) -> None:
     check_targets([out], [".xlsx"])
     with speaking(lang):
         out.write_bytes(workbook(scenario_of(**source).case))
+
+
+lumbung.add_command(kept)
 
 
 def main() -> None:

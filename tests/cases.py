@@ -1,5 +1,7 @@
 """A small case of each model, somewhere else on earth and with awkward names."""
 
+from lumbung import models
+from lumbung.views.scene import Scene
 from reference import city, hubs, lockdown, markets, relief
 
 AWKWARD = ["<img src=x onerror=alert(1)>", "=1+1", "**x** `y` {{ z }} $a$ :smile: _b"]
@@ -24,3 +26,10 @@ def own_tables(name):
         table: rows.assign(lat=rows["lat"] + 6, lon=rows["lon"] - 73) if "lat" in rows else rows
         for table, rows in moved.items()
     }
+
+
+def scene_of(pool, name, tables=None, **settings):
+    model = models.get(name)
+    case = model.load(tables)
+    chosen = model.configure(case, settings)
+    return Scene(case, chosen, model.solve(case, chosen), pool)

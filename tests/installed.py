@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 from PIL import Image
+from pptx import Presentation
 from pypdf import PdfReader
 
 from lumbung.models import NAMES
@@ -44,4 +45,15 @@ def test_it_solves_and_exports(tmp_path, name):
     assert result["status"] == ("feasible" if name == "city" else "optimal")
     assert Image.open(tmp_path / "plan.png").size == (1920, 1080)
     assert "The model is from" in " ".join(PdfReader(tmp_path / "plan.pdf").pages[-1].extract_text().split())
-    assert json.loads((tmp_path / "plan.geojson").read_text())["features"]
+    assert json.loads((tmp_path / "plan.geojson").read_text("utf-8"))["features"]
+
+
+def test_it_opens_a_region_by_name_and_writes_a_deck(tmp_path):
+    harvests = (
+        "Kabupaten/Kota,Produksi beras (ton/hari)\nSleman,400\nBantul,300\nGunungkidul,450\nKulon Progo,200\n"
+    )
+    (tmp_path / "beras.csv").write_text(harvests + "Kota Yogyakarta,0\n", "utf-8")
+    run(tmp_path, "lumbung", "solve", "hubs", "--region=DI Yogyakarta", "--data=beras.csv", "--out=deck.pptx")
+    slides = Presentation(tmp_path / "deck.pptx").slides
+    assert "Yogyakarta" in " ".join(shape.text for shape in slides[0].shapes if shape.has_text_frame)
+    assert len(slides) >= 5

@@ -15,24 +15,28 @@ ROOT = Path(__file__).parents[1]
 
 
 def examples(language):
-    blocks = re.findall(f"```{language}\n(.*?)```", (ROOT / "docs/cli-and-python.md").read_text(), re.DOTALL)
+    blocks = re.findall(
+        f"```{language}\n(.*?)```", (ROOT / "docs/cli-and-python.md").read_text("utf-8"), re.DOTALL
+    )
     assert blocks
     return blocks
 
 
 def test_reference_tables_follow_the_code():
-    assert [page.name for page in PAGES if refreshed(page.read_text()) != page.read_text()] == []
-    manual = "".join(page.read_text() for page in PAGES)
+    assert [
+        page.name for page in PAGES if refreshed(page.read_text("utf-8")) != page.read_text("utf-8")
+    ] == []
+    manual = "".join(page.read_text("utf-8") for page in PAGES)
     assert all(f"<!-- {kind} {name} -->" in manual for kind in ("columns", "settings") for name in NAMES)
 
 
 @pytest.mark.parametrize("page", [ROOT / "README.md", ROOT / "data/README.md", *PAGES], ids=lambda p: p.stem)
 def test_links_lead_somewhere(page):
-    for target, heading in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
+    for target, heading in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
         file = page.parent / target if target else page
         assert file.exists(), target
         if heading:
-            titles = re.findall("^#+ (.*)", file.read_text(), re.MULTILINE)
+            titles = re.findall("^#+ (.*)", file.read_text("utf-8"), re.MULTILINE)
             assert heading in {re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles}
 
 

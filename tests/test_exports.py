@@ -14,18 +14,10 @@ from lumbung.views.blocks import Chart, Prose, Table, flatten
 from lumbung.views.export import FILES
 from lumbung.views.export.template import template
 from lumbung.views.i18n import speaking
-from lumbung.views.scene import Scene
 from lumbung.views.topic import topic_for
-from tests.cases import AWKWARD, SETTINGS, own_tables
+from tests.cases import AWKWARD, SETTINGS, own_tables, scene_of
 
 BUNDLED_WORDS = ("Bandung", "West Java", "Jakarta", "Semeru", "geoBoundaries", "are estimates")
-
-
-def scene_of(pool, name, tables=None, **settings):
-    model = models.get(name)
-    case = model.load(tables)
-    chosen = model.configure(case, settings)
-    return Scene(case, chosen, model.solve(case, chosen), pool)
 
 
 def pdf_text(content):

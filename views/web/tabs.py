@@ -28,7 +28,7 @@ def show_tabs(desk: Desk, scene: Scene[Any]) -> None:
         for section in sections
     }
     method = tabs.pop("method", None)
-    tabs["compare"] = _("Compare"), partial(_compare, desk, scene)
+    tabs["compare"] = _("Compare"), partial(filling, "tab", desk, scene, partial(_compare, desk))
     if method:
         tabs |= {"data": (_("Data"), partial(own_data.data_tab, desk)), "method": method}
     first = next(iter(tabs)) if scene.plan.found or not method else "data"
