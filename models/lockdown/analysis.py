@@ -1,14 +1,16 @@
 """What a lockdown plan is set against: the baseline, shocks, and newly drawn cases."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import pandas as pd
 
+from ..core.audit import CheckFailed
 from ..core.case import Case
 from ..core.plan import Plan
-from .inputs import LockdownSettings, days_of_data
+from ..core.watch import Clock
+from .inputs import MODEL, LockdownSettings
 from .problem import LockdownProblem
+from .shock import MEASURING, draw, draw_count, live_through
+from .shock import Shock as Shock
 
 SURVIVES = 0.95
 
@@ -16,10 +18,9 @@ SURVIVES = 0.95
 def baseline(case: Case, settings: LockdownSettings) -> dict[str, float]:
     """The metrics if each community uses its nearest centre, and no centre holds stock beforehand."""
     problem = LockdownProblem.of(case, settings)
-    nearest = problem.km.argmin(axis=0) == np.arange(len(problem.centres))[:, None]
     stock = owed = np.zeros(len(problem.centres))
     backlog, lowest = [], 1.0
-    for demand, arriving in zip((nearest @ problem.demand).T, problem.replenishment.T, strict=True):
+    for demand, arriving in zip((problem.nearest @ problem.demand).T, problem.replenishment.T, strict=True):
         sent = np.minimum(stock + arriving, owed + demand).clip(max=settings.delivery_limit)
         stock, owed = np.minimum(stock + arriving - sent, problem.capacity), owed + demand - sent
         backlog.append(owed.sum())
@@ -34,81 +35,94 @@ def baseline(case: Case, settings: LockdownSettings) -> dict[str, float]:
     }
 
 
-@dataclass(frozen=True)
-class Shock:
-    """More days, more demand (each day's varies around the rise), and a chance that a replenishment fails."""
+def plan_if_any(case: Case, settings: LockdownSettings) -> Plan | None:
+    """The checked plan, for a point on a curve. Where there is none, this spares the search for remedies."""
+    clock = Clock(settings.time_limit)
+    plan = MODEL.part("plan").find_plan(case, settings, clock, explain=False)
+    if plan.found and (broken := MODEL.check(case, settings, plan)):
+        raise CheckFailed(broken)
+    return MODEL.label(plan, case, settings, clock.elapsed) if plan.found else None
 
-    extra_days: int = 0
-    demand_rise: float = 0.0
-    failure_chance: float = 0.0
+
+def confidence_of(case: Case, settings: LockdownSettings, plan: Plan) -> float:
+    """The chance that all centres withstand the settings' shock with the plan's stock, when they ration."""
+    draws = draw_count(settings, len(case["centres"]))
+    return float(stress(case, settings, plan, Shock.of(settings), draws)[0]["survives"].prod())
 
 
 def stress(
-    case: Case, settings: LockdownSettings, plan: Plan, shock: Shock, draws: int = 400
+    case: Case, settings: LockdownSettings, plan: Plan, shock: Shock, draws: int = 400, ration: bool = True
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Keeps the plan's stock and assignment. Gives a row for each centre, and each one's survival by day.
 
-    A centre keeps to its planned share of each day's demand while it can, and after the planned last day
-    gives the guaranteed share. It fails on the first day that it cannot give that share.
+    In a shock the centres ration to the guaranteed share from day 1. With no shock, or without `ration`, they
+    keep to the planned deliveries while they can, and ration after the planned last day.
+    A centre fails on the first day that it cannot give the guaranteed share. `safe_stock` lets it cope
+    alone in 95% of draws when it rations, if its storage is large enough.
     """
-    rng, days = np.random.default_rng(settings.seed), settings.days + shock.extra_days
-    known = min(days, days_of_data(case))
-    problem = LockdownProblem.of(case, settings.model_copy(update={"days": known}))
-    asked, pace = _planned_pace(problem, plan, settings.days)
-    # Days beyond the data repeat days from its last week.
-    source = np.where(
-        np.arange(days) < known, np.arange(days), rng.integers(max(0, known - 7), known, (draws, days))
+    problem = LockdownProblem.of(case, settings.model_copy(update=vars(shock)))
+    days, limit = settings.days + shock.extra_days, settings.delivery_limit
+    by_day, sent = _planned_shares(problem, plan)
+    planned = plan["stock"].query("day == 0").set_index("centre")["quantity"][problem.centres].to_numpy()
+    rations = ration and shock != Shock()
+    rows, survival = [], {}
+    for centre, name in enumerate(problem.centres):
+        drawn = draw(problem, centre, _shares_of(problem, plan, by_day, centre, rations), MEASURING, draws)
+        wanted = np.zeros(days) if rations else np.pad(sent[centre], (0, shock.extra_days))
+        failed, left = live_through(problem, centre, drawn, planned[centre], wanted)
+        due = settings.min_share * drawn.demand
+        needed = (due - drawn.arriving).cumsum(axis=0).max(axis=0).clip(min=0)
+        if limit is not None:
+            needed[due.max(axis=0) > limit * (1 + 1e-9)] = np.inf
+        rows.append(
+            {
+                "centre": name,
+                "stock": planned[centre],
+                "survives": np.isinf(failed).mean(),
+                "earliest_day": failed.min(),
+                "median_day": np.quantile(failed, 0.5, method="lower"),
+                "safe_stock": np.ceil(np.quantile(needed, SURVIVES, method="higher") - 1e-6),
+                "capacity": problem.capacity[centre],
+                "stock_left": left.mean(),
+            }
+        )
+        survival[name] = 1 - np.searchsorted(np.sort(failed), range(1, days + 1), "right") / len(failed)
+    return pd.DataFrame(rows), pd.DataFrame(survival, range(1, days + 1))
+
+
+def _shares_of(
+    problem: LockdownProblem, plan: Plan, by_day: np.ndarray, centre: int, rations: bool
+) -> np.ndarray:
+    """The centre's share of each community's demand on each day."""
+    links = plan["assignment"]
+    own = (links["centre"] == problem.centres[centre]).to_numpy()
+    agreed = rations and "share_in_shock" in links
+    shares = np.zeros(problem.outlook.demand.shape)
+    shares[pd.Index(problem.communities).get_indexer(links["community"][own])] = (
+        links[["share_in_shock"]].to_numpy()[own] if agreed else by_day[own]
     )
-    shape = (len(asked), draws, days)
-    demand = asked[:, source] * (1 + shock.demand_rise * rng.uniform(0, 2, shape))
-    arriving = problem.replenishment[:, source] * (rng.random(shape) >= shock.failure_chance)
-    wanted = (
-        demand * np.pad(pace, ((0, 0), (0, shock.extra_days)), constant_values=settings.min_share)[:, None]
-    )
-
-    def first_failure(beforehand: np.ndarray, room: np.ndarray) -> np.ndarray:
-        stock, failed = beforehand, np.full(shape[:2], np.inf)
-        for day in range(days):
-            at_hand = stock + arriving[..., day]
-            short = at_hand < settings.min_share * demand[..., day] - 1e-4
-            failed = np.where(short, np.minimum(failed, day + 1), failed)
-            stock = (at_hand - wanted[..., day]).clip(0, room)
-        return failed
-
-    planned = plan["stock"].query("day == 0")["quantity"].to_numpy()
-    failed = first_failure(planned[:, None], problem.capacity[:, None])
-    low, high = np.zeros(shape[:2]), wanted.sum(axis=2) + demand.max(axis=2)
-    for _ in range(30):
-        middle = (low + high) / 2
-        survives = np.isinf(first_failure(middle, np.array(np.inf)))
-        low, high = np.where(survives, low, middle), np.where(survives, middle, high)
-    centres = {
-        "centre": problem.centres,
-        "stock": planned,
-        "survives": np.isinf(failed).mean(axis=1),
-        "earliest_day": failed.min(axis=1),
-        "median_day": np.quantile(failed, 0.5, axis=1, method="lower"),
-        "safe_stock": np.ceil(np.quantile(high, SURVIVES, axis=1, method="higher") - 1e-3),
-        "capacity": problem.capacity,
-    }
-    survival = (failed[..., None] > np.arange(1, days + 1)).mean(axis=1)
-    return pd.DataFrame(centres), pd.DataFrame(survival.T, range(1, days + 1), problem.centres)
+    return shares
 
 
-def _planned_pace(problem: LockdownProblem, plan: Plan, days: int) -> tuple[np.ndarray, np.ndarray]:
-    """The demand that falls on each centre each day, and the share of it that the plan delivers."""
-    deliveries, links = plan["deliveries"], plan["assignment"]
-    centres, communities = pd.Index(problem.centres), pd.Index(problem.communities)
-    sent = np.zeros((*problem.km.shape, problem.demand.shape[1]))
-    index = centres.get_indexer(deliveries["centre"]), communities.get_indexer(deliveries["community"])
-    sent[*index, deliveries["day"].to_numpy(int) - 1] = deliveries["quantity"]
+def _planned_shares(problem: LockdownProblem, plan: Plan) -> tuple[np.ndarray, np.ndarray]:
+    """Each link's share of its community on each day, and what each centre sends on each planned day."""
+    deliveries, links, demand = plan["deliveries"], plan["assignment"], problem.outlook.demand
+    keys = [pd.MultiIndex.from_frame(table[["centre", "community"]]) for table in (links, deliveries)]
+    sent = np.zeros((len(links), demand.shape[1]))
+    sent[keys[0].get_indexer(keys[1]), deliveries["day"].to_numpy(int) - 1] = deliveries["quantity"]
+    centre = pd.Index(problem.centres).get_indexer(links["centre"])
+    community = pd.Index(problem.communities).get_indexer(links["community"])
+
+    def summed(values: np.ndarray, place: np.ndarray, count: int) -> np.ndarray:
+        totals = np.zeros((count, values.shape[1]))
+        np.add.at(totals, place, values)
+        return totals
+
     # On a day without deliveries, a community leans on its centres as it does over the whole plan.
-    usual = sent.sum(axis=2)
-    usual[centres.get_indexer(links["centre"]), communities.get_indexer(links["community"])] += 1e-9
-    weight = np.where(sent.any(axis=0), sent, usual[..., None])
-    asked = (weight / weight.sum(axis=0) * problem.demand).sum(axis=1)
-    pace = np.divide(sent.sum(axis=1), asked, out=np.ones(asked.shape), where=asked > 0)
-    return asked, pace[:, :days]
+    gets_any = summed(sent, community, len(demand))[community] > 0
+    weight = np.where(gets_any, sent, sent.sum(axis=1, keepdims=True) + 1e-9)
+    shares = weight / summed(weight, community, len(demand))[community]
+    return shares, summed(sent, centre, len(problem.centres))[:, : problem.settings.days]
 
 
 def draw_tables(

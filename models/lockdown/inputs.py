@@ -1,14 +1,17 @@
 """The tables and settings of the lockdown model."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any
+from dataclasses import replace
+from typing import Annotated, Any
 
 import pandas as pd
+from pydantic import StringConstraints
 
 from ..core.case import Case
 from ..core.gaps import missing_days, missing_names
 from ..core.messages import N_, Message
 from ..core.model import Model
+from ..core.plan import Plan
 from ..core.problems import Problem
 from ..core.schema import (
     Column,
@@ -23,6 +26,8 @@ from ..core.settings import Settings, detour_setting, log_steps, setting, steps
 
 MAX_SHARED_DELIVERIES = 300_000
 MAX_DAYS = 366
+CONFIDENCES = (0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.98, 0.99)
+RICE = N_("kg of rice")
 # For each daily table: its column of names, the table of those places, and the stand-in column there.
 DAILY = {
     "demand": ("community", "communities", "households"),
@@ -85,6 +90,7 @@ DEMAND = Table(
     max_rows=250_000,
     required=False,
     aliases=("permintaan", "kebutuhan"),
+    stand_in="communities.households",
 )
 REPLENISHMENT = Table(
     "replenishment",
@@ -104,6 +110,7 @@ REPLENISHMENT = Table(
     max_rows=20_000,
     required=False,
     aliases=("pasokan",),
+    stand_in="centres.replenishment",
 )
 DISTANCES = distances_table(("centres.name",), ("communities.name",))
 
@@ -137,9 +144,52 @@ class LockdownSettings(Settings):
         percent=True,
         stops=steps(0, 1, 0.05),
     )
+    confidence: float | None = setting(
+        None,
+        N_("Confidence"),
+        N_("The chance that all centres can give the guaranteed share throughout the shock, by rationing."),
+        gt=0,
+        le=0.999,
+        field=0.95,
+        percent=True,
+        stops=(None, *CONFIDENCES),
+        unset_label=N_("no reserve"),
+    )
+    extra_days: int = setting(
+        7,
+        N_("Shock: days longer"),
+        N_("The reserve allows for a lockdown that lasts this much longer."),
+        ge=0,
+        le=60,
+        stops=steps(0, 21),
+    )
+    demand_rise: float = setting(
+        0.05,
+        N_("Shock: more demand"),
+        N_("The average rise. At each centre on each day it lies between nothing and twice this."),
+        ge=0,
+        le=5,
+        percent=True,
+        stops=steps(0, 0.5, 0.05),
+    )
+    failure_chance: float = setting(
+        0.05,
+        N_("Shock: replenishment fails"),
+        N_("The chance that a centre gets nothing on a day."),
+        ge=0,
+        le=1,
+        percent=True,
+        stops=(0, 0.01, 0.02, *steps(0.05, 0.5, 0.05)),
+    )
+    refuse_surplus: bool = setting(
+        False,
+        N_("Turn surplus away"),
+        N_("A full centre turns replenishment away. Otherwise all of it must be stored."),
+        field=True,
+    )
     demand_scale: float = _level(N_("Demand level"), N_("All demand is multiplied by this."))
     replenishment_scale: float = _level(
-        N_("Replenishment level"), N_("All replenishment is multiplied by this. A centre cannot refuse any.")
+        N_("Replenishment level"), N_("All replenishment is multiplied by this.")
     )
     storage_scale: float = setting(
         1,
@@ -165,7 +215,7 @@ class LockdownSettings(Settings):
         N_("How much each kilometre between a community and its centre counts."),
         ge=0,
         le=1e6,
-        stops=log_steps(-1, 3),
+        stops=log_steps(-1, 4),
     )
     clear_backlog: bool = setting(
         False, N_("Clear the backlog"), N_("Nothing may still be owed after the last day.")
@@ -207,18 +257,30 @@ class LockdownSettings(Settings):
         percent=True,
         stops=steps(1, 3, 0.05),
     )
+    unit: Annotated[str, StringConstraints(max_length=30)] = setting(
+        "", N_("Name of the unit"), N_("What all quantities are counted in, such as “kg of rice”.")
+    )
     detour: float = detour_setting(1)
 
 
-def daily_table(case: Case, name: str) -> pd.DataFrame | None:
-    """None where a column stands in for it. The user's own column comes before a bundled table."""
-    _, places, column = DAILY[name]
-    return None if name in case.bundled and case[places][column].notna().all() else case.get(name)
-
-
 def days_of_data(case: Case) -> int:
-    tables = (daily_table(case, name) for name in DAILY)
-    return min((int(table["day"].max()) for table in tables if table is not None), default=MAX_DAYS)
+    return min((int(case[name]["day"].max()) for name in DAILY if name in case.tables), default=MAX_DAYS)
+
+
+def _defaults_for(case: Case) -> dict[str, Any]:
+    defaults: dict[str, Any] = {"days": days_of_data(case)} if days_of_data(case) < 14 else {}
+    if "demand" not in case.tables:
+        # The study's γ suits communities that need about 100 units a day. Distance must count as much here.
+        weight = 5 * float(case["communities"]["households"].mean()) / 100
+        defaults |= {"unit": RICE, "weight_distance": min(float(f"{weight:.1g}") or 5, 1e6)}
+    return defaults
+
+
+def _complete_plan(_case: Case, _settings: LockdownSettings, plan: Plan) -> Plan:
+    if "refused" in plan.metrics:
+        return plan
+    tables = {name: plan[name].assign(refused=0.0) for name in ("stock", "daily")}
+    return replace(plan, metrics={**plan.metrics, "refused": 0.0}, tables={**plan.tables, **tables})
 
 
 def _case_problems(tables: Mapping[str, pd.DataFrame]) -> Iterator[Problem]:
@@ -260,5 +322,6 @@ MODEL = Model(
     estimates={"demand": _DRAWN, "replenishment": _DRAWN, "communities": _STAND_INS},
     case_problems=_case_problems,
     settings_problems=_settings_problems,
-    defaults_for=lambda case: {"days": days_of_data(case)} if days_of_data(case) < 14 else {},
+    defaults_for=_defaults_for,
+    complete_plan=_complete_plan,
 )

@@ -1,8 +1,7 @@
 """Why there is no lockdown plan, and what change would be enough."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from itertools import islice
 from math import ceil
 from typing import Any
 
@@ -11,22 +10,30 @@ import numpy as np
 from ..core.case import Case
 from ..core.messages import Message
 from ..core.watch import Clock
+from .inputs import CONFIDENCES
 from .problem import LockdownProblem
+
+# Given some seconds: True if it found a plan, False if there is none, None if it cannot tell.
+HasPlan = Callable[[LockdownProblem, float], bool | None]
+LEVELS = [step / 20 for step in (*range(100), *range(100, 2001, 20))]
 
 
 def cause_in_totals(problem: LockdownProblem) -> Message | None:
-    """The first day on which even one pooled centre would fail."""
+    """A community without a road, or the first day on which even one pooled centre would fail."""
+    if cut_off := [problem.communities[j] for j in np.flatnonzero(np.isinf(problem.km).all(axis=0))]:
+        return Message("No road leads from any centre to {places}.", places=cut_off)
     settings, storage = problem.settings, problem.capacity.sum()
     demand = problem.demand.sum(axis=0)
     asked, arrived = demand.cumsum(), problem.replenishment.sum(axis=0).cumsum()
     limit = np.inf if settings.delivery_limit is None else settings.delivery_limit * len(problem.centres)
     # The least and the most that can have been delivered by now, and the stock beforehand that this needs.
     least = most = beforehand = 0.0
+    slack = 1e-6 + 1e-12 * asked[-1]
     for day in range(settings.days):
         due = settings.min_share * demand[day]
         most = min(most + limit, asked[day])
         least = asked[day] if settings.clear_backlog and day == settings.days - 1 else least + due
-        if due > limit or least > most + 1e-6:
+        if due > limit + slack or least > most + slack:
             return Message(
                 "By day {day} more must go out than the delivery limit of {limit:,.0f} a day, over all "
                 "centres, allows.",
@@ -34,7 +41,7 @@ def cause_in_totals(problem: LockdownProblem) -> Message | None:
                 limit=limit,
             )
         beforehand = max(beforehand, least - arrived[day])
-        if beforehand > storage + 1e-6:
+        if beforehand > storage + slack:
             return Message(
                 "Supply runs out on day {day}. By then {due:,.0f} must be delivered, but full storage and "
                 "replenishment give only {supply:,.0f}.",
@@ -42,7 +49,7 @@ def cause_in_totals(problem: LockdownProblem) -> Message | None:
                 due=least,
                 supply=storage + arrived[day],
             )
-        if (held := beforehand + arrived[day] - most) > storage + 1e-6:
+        if not settings.refuse_surplus and (held := beforehand + arrived[day] - most) > storage + slack:
             return Message(
                 "Storage overflows on day {day}. At least {held:,.0f} must be kept, and there is room for "
                 "{room:,.0f}.",
@@ -54,68 +61,115 @@ def cause_in_totals(problem: LockdownProblem) -> Message | None:
 
 
 def reasons_for_no_plan(
-    case: Case, problem: LockdownProblem, has_plan: Callable[[LockdownProblem, float], bool], clock: Clock
+    case: Case, problem: LockdownProblem, has_plan: HasPlan, clock: Clock
 ) -> list[Message]:
-    """Each change that is offered has been solved."""
-    settings = problem.settings
-    as_given = LockdownProblem.of(
-        case, settings.model_copy(update={"replenishment_scale": 1, "storage_scale": 1})
-    )
-
-    def changed(name: str, value: Any) -> LockdownProblem:
-        new = settings.model_copy(update={name: value})
-        supply = as_given.replenishment[:, : new.days] * new.replenishment_scale
-        storage = as_given.capacity * new.storage_scale
-        return replace(
-            problem,
-            settings=new,
-            demand=problem.demand[:, : new.days],
-            replenishment=supply,
-            capacity=storage,
+    """The cause, then remedies. Each has been solved, and has its settings as the value `changes`."""
+    settings, trials = problem.settings, _Trials(case, problem, has_plan, clock)
+    if cause := cause_in_totals(problem):
+        return [cause] if "places" in cause.values else [cause, *_remedies(trials)]
+    if settings.confidence and trials.outcome(confidence=None) is not False:
+        cause = Message(
+            "No plan was found that is {confidence}% sure to withstand the shock.",
+            confidence=100 * settings.confidence,
         )
+    return [cause or _cause_in_one_centre(problem), *_remedies(trials)]
 
-    def first_working(name: str, values: Iterable[Any]) -> Any:
-        hopeful = (value for value in values if cause_in_totals(changed(name, value)) is None)
-        # Right at the edge a proof either way is slow, so the tries move away from it ever faster.
-        tries = (value for rank, value in enumerate(islice(hopeful, 16), 1) if rank.bit_count() == 1)
-        return next((value for value in tries if clock.left and has_plan(changed(name, value), 0.3)), None)
 
-    reasons = [cause_in_totals(problem) or _cause_in_one_centre(problem)]
-    levels = [step / 20 for step in (*range(100), *range(100, 2001, 20))]
-    if storage := first_working("storage_scale", (x for x in levels if x > settings.storage_scale)):
-        reasons.append(Message("A storage level of {level:.0%} would do.", level=storage))
-    nearest_first = sorted(levels, key=lambda level: abs(level - settings.replenishment_scale))
-    if (supply := first_working("replenishment_scale", nearest_first)) is not None:
-        reasons.append(Message("A replenishment level of {level:.0%} would do.", level=supply))
-    if settings.delivery_limit is not None:
-        limits = (ceil(max(settings.delivery_limit, 1) * 1.04**step) for step in range(1, 500))
-        if limit := first_working("delivery_limit", limits):
-            reasons.append(Message("A delivery limit of {limit} would do.", limit=limit))
-    if days := first_working("days", range(settings.days - 1, 0, -1)):
-        reasons.append(Message("The centres can last until day {days}.", days=days))
-    return reasons
+class _Trials:
+    def __init__(self, case: Case, problem: LockdownProblem, has_plan: HasPlan, clock: Clock) -> None:
+        self.settings = problem.settings
+        self._case, self._has_plan, self._clock = case, has_plan, clock
+        self._outcomes: dict[tuple[Any, ...], bool | None] = {(("days", self.settings.days),): False}
+
+    def outcome(self, **changes: Any) -> bool | None:
+        if (key := tuple(changes.items())) not in self._outcomes:
+            changed, left = self._changed(changes), self._clock.left
+            if cause_in_totals(changed):
+                return False
+            self._outcomes[key] = self._has_plan(changed, left / 2) if left else None
+        return self._outcomes[key]
+
+    def nearest_working(self, name: str, values: Iterable[Any]) -> Any:
+        """Moves along the values ever faster until one works, then halves its way back."""
+        hopeful = (value for value in values if not cause_in_totals(self._changed({name: value})))
+        seen: list[Any] = []
+        failed = -1
+        while self._clock.left:
+            seen += [value for _, value in zip(range(len(seen) + 1), hopeful, strict=False)]
+            if len(seen) - 1 == failed:
+                break
+            if self.outcome(**{name: seen[-1]}):
+                works = len(seen) - 1
+                while works - failed > 1:
+                    middle = (works + failed) // 2
+                    failed, works = (
+                        (failed, middle) if self.outcome(**{name: seen[middle]}) else (middle, works)
+                    )
+                return seen[works]
+            failed = len(seen) - 1
+        return None
+
+    def _changed(self, changes: dict[str, Any]) -> LockdownProblem:
+        return LockdownProblem.of(self._case, self.settings.model_copy(update=changes))
+
+
+def _remedies(trials: _Trials) -> Iterator[Message]:
+    settings = trials.settings
+    if level := trials.nearest_working("storage_scale", (x for x in LEVELS if x > settings.storage_scale)):
+        yield Message(
+            "A storage level of {level:.0%} would do.", level=level, changes={"storage_scale": level}
+        )
+    now = settings.replenishment_scale
+    more, less = [x for x in LEVELS if x > now], [x for x in reversed(LEVELS) if x < now]
+    for levels in [more] if settings.refuse_surplus else [more, less]:
+        if (level := trials.nearest_working("replenishment_scale", levels)) is not None:
+            changes = {"replenishment_scale": level}
+            yield Message("A replenishment level of {level:.0%} would do.", level=level, changes=changes)
+            break
+    if settings.delivery_limit is not None and trials.outcome(delivery_limit=None):
+        limits = (ceil(max(settings.delivery_limit, 1) * 1.04**step) for step in range(1, 700))
+        if limit := trials.nearest_working("delivery_limit", limits):
+            yield Message(
+                "A delivery limit of {limit} would do.", limit=limit, changes={"delivery_limit": limit}
+            )
+    if not settings.refuse_surplus and trials.outcome(refuse_surplus=True):
+        yield Message("Letting full centres turn surplus away would do.", changes={"refuse_surplus": True})
+    if settings.confidence:
+        lower = [x for x in reversed(CONFIDENCES) if x < settings.confidence]
+        if level := trials.nearest_working("confidence", lower):
+            yield Message("A confidence of {level:.0%} would do.", level=level, changes={"confidence": level})
+        elif trials.outcome(confidence=None):
+            yield Message("Planning without a reserve would do.", changes={"confidence": None})
+    if days := trials.nearest_working("days", range(settings.days - 1, 0, -1)):
+        if trials.outcome(days=days + 1) is False and not (settings.confidence or settings.clear_backlog):
+            yield Message("The centres can last until day {days}.", days=days, changes={"days": days})
+        else:
+            yield Message("A lockdown that ends on day {days} would do.", days=days, changes={"days": days})
 
 
 def _cause_in_one_centre(problem: LockdownProblem) -> Message:
-    """With enough in all, the trouble is how it is spread.
-
-    This finds the first centre to fail with its nearest.
-    """
-    settings = problem.settings
-    asked = ((problem.km.argmin(axis=0) == np.arange(len(problem.centres))[:, None]) @ problem.demand).cumsum(
-        axis=1
-    )
-    arrived = problem.replenishment.cumsum(axis=1)
-    beforehand = np.maximum.accumulate((settings.min_share * asked - arrived).clip(min=0), axis=1)
-    runs_out = beforehand > problem.capacity[:, None]
-    failing = np.argwhere((runs_out | (beforehand + arrived - asked > problem.capacity[:, None])).T)
-    spread = Message(
-        "There is enough in all, but the communities cannot be shared out so that every centre copes."
-    )
-    if not len(failing):
+    """Where the totals show nothing, this names the first centre to fail with its nearest communities."""
+    spread = Message("However the communities are shared out, some centre cannot cope.")
+    failures = []
+    for i, asked in enumerate(problem.nearest @ problem.demand):
+        alone = replace(
+            problem,
+            centres=[""],
+            demand=asked[None],
+            replenishment=problem.replenishment[[i]],
+            capacity=problem.capacity[[i]],
+            km=np.zeros((1, 1)),
+        )
+        if cause := cause_in_totals(alone):
+            failures.append((cause.values["day"], problem.centres[i], cause.values))
+    if not failures:
         return spread
-    day, centre = failing[0].tolist()
-    where = {"spread": spread, "centre": problem.centres[centre], "day": day + 1}
-    if runs_out[centre, day]:
+    day, centre, figures = min(failures, key=lambda failure: failure[:2])
+    where = {"spread": spread, "centre": centre, "day": day}
+    if "supply" in figures:
         return Message("{spread} With its nearest communities, {centre} runs out on day {day}.", **where)
-    return Message("{spread} With its nearest communities, {centre} overflows on day {day}.", **where)
+    if "room" in figures:
+        return Message("{spread} With its nearest communities, {centre} overflows on day {day}.", **where)
+    return Message(
+        "{spread} With its nearest communities, {centre} exceeds the delivery limit by day {day}.", **where
+    )

@@ -117,7 +117,7 @@ def test_a_plan_survives_when_nothing_goes_wrong(shared):
 def test_the_safe_stock_survives_95_percent_of_draws(plan):
     case, settings = MODEL.load(), MODEL.settings(storage_scale=10)
     shock = analysis.Shock(extra_days=7, demand_rise=0.1, failure_chance=0.1)
-    before, _ = analysis.stress(case, settings, plan, shock)
+    before, _ = analysis.stress(case, settings, plan, shock, ration=False)
     safe = before.set_index("centre")["safe_stock"]
     after, _ = analysis.stress(
         case, settings, with_table(plan, "stock", lambda t: t.assign(quantity=t["centre"].map(safe))), shock

@@ -1,62 +1,113 @@
 """Stock for a lockdown, as it is put to people."""
 
-from math import ceil
+from collections.abc import Callable
 
-from lumbung.models import Case
+from lumbung.models import Case, Plan
 from lumbung.models.core.messages import N_
 from lumbung.models.lockdown import MODEL, LockdownSettings, analysis, study
 from lumbung.models.lockdown.inputs import days_of_data
 
 from ...blocks import KeyFigure
+from ...clicks import Placed
 from ...i18n import _, plural
 from ...scene import Scene
 from ...topic import Changes, PlaceScores, Section, Step, Topic
-from ..parts import noting
 from . import risks, sections, trade_offs
-from .map import draw, safety_stocks
+from .amounts import chance, owed_label, rounded, safety_stocks, stock_label, total_stock, unit_of
+from .findings import FINDINGS
+from .map import draw
 from .results import RESULT_LABELS
 
 
 def presets(case: Case) -> dict[str, Changes]:
-    longer = {
+    longer: dict[str, Changes] = {
         _("A lockdown of {days} days", days=days): {"days": days}
-        for days in (21, 28, 42)
+        for days in (21, 28)
         if days <= days_of_data(case)
     }
+    if days_of_data(case) >= 42:
+        longer[_("42 days, with no reserve")] = {"days": 42, "confidence": None}
     return {
         _("The study's 14 days") if MODEL.is_home(case) else _("Default settings"): {},
         **longer,
-        _("Nobody waits"): {"min_share": 1},
+        _("Nobody waits"): {"min_share": 1, "confidence": None},
         _("Replenishment falls by a fifth"): {"replenishment_scale": 0.8},
     }
 
 
 def answer(scene: Scene[LockdownSettings]) -> str:
+    settings, metrics, unit = scene.settings, scene.plan.metrics, unit_of(scene)
     stocks = safety_stocks(scene.plan).sort_values(ascending=False)
-    each = [
-        _("{stock} at {centre}", stock=ceil(stock - 1e-6), centre=centre) for centre, stock in stocks.items()
-    ]
-    days = plural("{count} day", "{count} days", scene.settings.days)
-    if stocks.sum() < 1e-6:
-        return _("No stock is needed beforehand: replenishment covers a lockdown of {days}.", days=days)
-    return _(
-        "Hold {total:,.0f} units before a lockdown of {days}: {each}.",
-        total=stocks.sum(),
-        days=days,
-        each=each,
-    )
+    values = {
+        "total": stocks.sum(),
+        "unit": unit,
+        "days": plural("{count} day", "{count} days", settings.days),
+        "each": [_("{stock} at {centre}", stock=stock, centre=centre) for centre, stock in stocks.items()],
+        "sure": 100 * (settings.confidence or 0),
+        "owed": rounded(metrics["owed_at_end"]),
+    }
+    if stocks.any() and settings.confidence:
+        text = _(
+            "To be {sure}% sure in a shock, hold {total} {unit:raw} before a lockdown of {days}: {each}.",
+            **values,
+        )
+    elif stocks.any():
+        text = _("Hold {total} {unit:raw} before a lockdown of {days}: {each}.", **values)
+    elif values["owed"]:
+        text = _(
+            "The guaranteed share needs no stock beforehand, but {owed} {unit:raw} are still owed "
+            "after {days}.",
+            **values,
+        )
+    elif metrics["days_with_backlog"]:
+        text = _(
+            "The guaranteed share needs no stock beforehand. The rest comes late, but within {days}.",
+            **values,
+        )
+    else:
+        text = _("No stock is needed beforehand: replenishment covers a lockdown of {days}.", **values)
+    if refused := rounded(metrics["refused"]):
+        text += " " + _("Full centres turn {amount} {unit:raw} away.", amount=refused, unit=unit)
+    return text
 
 
 def figures(scene: Scene[LockdownSettings]) -> list[KeyFigure]:
     ours, base = scene.plan.metrics, analysis.baseline(scene.case, scene.settings)
-    shown = (
-        (_("Units held beforehand"), "safety_stock", ",.0f", "{}"),
-        (_("Worst day's demand met"), "lowest_share", ".0%", "{}"),
-        (_("Days with a backlog"), "days_with_backlog", ",.0f", "{}"),
-        (_("Units owed at the end"), "owed_at_end", ",.0f", "{}"),
-        (_("Average distance"), "mean_km", ",.1f", "{} km"),
+    return [
+        KeyFigure(stock_label(scene), total_stock(scene.plan), 0, ""),
+        KeyFigure(_("Sure in a shock, as measured"), ours["measured_confidence"], None, ".1%")
+        if scene.settings.confidence
+        else KeyFigure(_("Days with a backlog"), ours["days_with_backlog"], base["days_with_backlog"]),
+        KeyFigure(_("Worst day's demand met"), ours["lowest_share"], base["lowest_share"], ".0%"),
+        KeyFigure(owed_label(scene), rounded(ours["owed_at_end"]), rounded(base["owed_at_end"]), ""),
+        KeyFigure(_("Average distance"), ours["mean_km"], base["mean_km"], ",.1f", "{} km"),
+    ]
+
+
+def rules_effect(scene: Scene[LockdownSettings], study: Plan, field: Plan) -> str:
+    before, after = (
+        scene.compute(analysis.confidence_of, scene.case, scene.settings, plan) for plan in (study, field)
     )
-    return [KeyFigure(label, ours[name], base[name], spec, unit) for label, name, spec, unit in shown]
+    if before is None or after is None:
+        return ""
+    return _(
+        "Field rules: {after:.0%} sure in a shock with {field} held. The study: {before:.0%} with {study}.",
+        before=chance(before),
+        after=chance(after),
+        study=total_stock(study),
+        field=total_stock(field),
+    )
+
+
+def hidden_settings(case: Case, settings: LockdownSettings) -> list[str]:
+    return [
+        *(("ration", "panic_days", "panic_level") if "demand" in case.tables else ()),
+        *(() if settings.confidence else ("extra_days", "demand_rise", "failure_chance")),
+    ]
+
+
+def _noting(template: str) -> Callable[[Scene[LockdownSettings]], str]:
+    return lambda scene: _(template, stock=total_stock(scene.plan), **scene.plan.metrics)
 
 
 def story(case: Case) -> list[Step]:
@@ -64,32 +115,31 @@ def story(case: Case) -> list[Step]:
         Step(
             _("Two weeks"),
             {},
-            noting(
-                N_(
-                    "Panic buying outruns replenishment, so {safety_stock:,.0f} units must be in store "
-                    "before day 1."
-                )
+            _noting(
+                N_("Panic buying outruns replenishment, so {stock} units must be in store before day 1.")
             ),
         ),
         Step(
-            _("Twice as long"),
-            {"days": 28},
-            noting(N_("The stock grows to {safety_stock:,.0f} units: far less than double.")),
+            _("Two weeks, under the field rules"),
+            {"rules": "field"},
+            _noting(
+                N_(
+                    "The study knows demand to the unit, and nobody does. With {stock} units, all centres "
+                    "withstand a longer, harder lockdown in {measured_confidence:.0%} of draws."
+                )
+            ),
+            trade_offs.stock_against_confidence,
         ),
         Step(
-            _("Six weeks"),
+            _("Six weeks, under the study's rules"),
             {"days": 42},
-            noting(
-                N_(
-                    "Storage is full at {safety_stock:,.0f} units, so people wait on {days_with_backlog} "
-                    "days."
-                )
-            ),
+            _noting(N_("Storage runs short. With {stock} units, people wait on {days_with_backlog} days.")),
         ),
         Step(
             _("A tenth more replenishment"),
             {"days": 42, "replenishment_scale": 1.1},
-            noting(N_("Now {safety_stock:,.0f} units do, and people wait on only {days_with_backlog} days.")),
+            _noting(N_("Now {stock} units do, and people wait on only {days_with_backlog} days.")),
+            trade_offs.stock_against_length,
         ),
     ]
 
@@ -102,14 +152,8 @@ TOPIC = Topic(
     place=N_("Bandung"),
     citation=study.CITATION,
     baseline=N_("the nearest centre, and no stock"),
-    main_settings=(
-        "days",
-        "min_share",
-        "demand_scale",
-        "replenishment_scale",
-        "clear_backlog",
-        "shared_supply",
-    ),
+    main_settings=("days", "confidence", "min_share", "replenishment_scale"),
+    presented_settings=("days", "confidence", "replenishment_scale"),
     presets=presets,
     answer=answer,
     figures=figures,
@@ -128,5 +172,12 @@ TOPIC = Topic(
     ),
     story=story,
     result_labels=RESULT_LABELS,
-    stops=lambda case: {"days": range(1, days_of_data(case) + 1)},
+    opening_rules="field",
+    rules_effect=rules_effect,
+    hidden_settings=hidden_settings,
+    stops=lambda case: {
+        "days": range(1, (days_of_data(case) if "demand" in case.tables else min(days_of_data(case), 60)) + 1)
+    },
+    placed=(Placed("centres", N_("centre")), Placed("communities", N_("community"))),
+    findings=FINDINGS,
 )

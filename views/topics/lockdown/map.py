@@ -1,8 +1,5 @@
 """Who supplies whom."""
 
-import pandas as pd
-
-from lumbung.models import Plan
 from lumbung.models.lockdown import LockdownSettings
 
 from ...geography import ground, positions
@@ -10,10 +7,8 @@ from ...i18n import _, say
 from ...maps import Dot, Key, Line, Map, radius_for
 from ...scene import Scene
 from ...theme import MUTED, SERIES, series_colour
-
-
-def safety_stocks(plan: Plan) -> pd.Series:
-    return plan["stock"].query("day == 0").set_index("centre")["quantity"]
+from .amounts import rounded, unit_of
+from .amounts import safety_stocks as safety_stocks
 
 
 def draw(scene: Scene[LockdownSettings]) -> Map:
@@ -24,6 +19,7 @@ def draw(scene: Scene[LockdownSettings]) -> Map:
         [*centres.values(), *communities.values()],
         fit_outline=False,
     )
+    unit = unit_of(scene)
     colours = {name: series_colour(index) for index, name in enumerate(centres)}
     links, waiting = scene.plan["assignment"], scene.plan["waiting"].set_index("community")
     sent = scene.plan["deliveries"].groupby(["community", "centre"])["quantity"].sum()
@@ -36,7 +32,7 @@ def draw(scene: Scene[LockdownSettings]) -> Map:
             path=[centres[row.centre], communities[row.community]],
             colour=colours[row.centre],
             width=1.8,
-            tip=[_("{units:,.0f} units, {km:,.1f} km", units=row.units, km=row.km)],
+            tip=[_("{amount} {unit:raw}, {km:,.1f} km", amount=rounded(row.units), unit=unit, km=row.km)],
             data={"centre": row.centre, "community": row.community, "quantity": row.units, "km": row.km},
         )
         for row in links.itertuples()
@@ -47,7 +43,11 @@ def draw(scene: Scene[LockdownSettings]) -> Map:
     ):
         tip = [
             _("Supplied by {centres}", centres=own),
-            _("Owed at the end: {units:,.0f} units", units=waiting["owed_at_end"][name]),
+            _(
+                "Owed at the end: {amount} {unit:raw}",
+                amount=rounded(waiting["owed_at_end"][name]),
+                unit=unit,
+            ),
         ]
         dots.append(
             Dot(
@@ -62,8 +62,11 @@ def draw(scene: Scene[LockdownSettings]) -> Map:
         )
     largest = max(safety_stocks(plan).max() for plan in scene.plans)
     for name, stock in safety_stocks(scene.plan).items():
-        tip, size = [_("Holds {units:,.0f} units beforehand", units=stock)], radius_for(stock, largest, 13, 6)
-        label = f"{name}: {say(stock, ',.0f')}"
+        tip, size = (
+            [_("Holds {amount} {unit:raw} beforehand", amount=stock, unit=unit)],
+            radius_for(stock, largest, 13, 6),
+        )
+        label = f"{name}: {say(stock)}"
         dots.append(
             Dot(
                 name=name,
@@ -84,7 +87,7 @@ def draw(scene: Scene[LockdownSettings]) -> Map:
         ]
     return Map(
         "map",
-        _("Who supplies whom, and the units held beforehand"),
+        _("Who supplies whom, and the stock held beforehand"),
         land.frame,
         land.background,
         (),

@@ -20,9 +20,12 @@ RESULT_LABELS = ResultLabels(
         "deliveries": N_("Deliveries"),
         "demand": N_("Demand"),
         "km": N_("km"),
-        "owed_at_end": N_("Units owed at the end"),
+        "owed_at_end": N_("Owed at the end"),
         "quantity": N_("Quantity"),
+        "refused": N_("Turned away"),
+        "share_in_shock": N_("Share in a shock"),
         "replenishment": N_("Replenishment"),
         "stock": N_("Stock"),
     },
+    shares=("share_in_shock",),
 )
