@@ -13,6 +13,7 @@ from lumbung.models import Case
 from lumbung.models.core.distance import road_km
 from lumbung.models.core.solver import Outcome, optimise
 from lumbung.models.hubs import HubSettings
+from lumbung.models.places import atlas
 
 from .places import scatter
 
@@ -21,7 +22,20 @@ def random_case(seed: int, districts: int, commodities: int = 3) -> dict[str, pd
     """As dense as West Java. Three districts in ten are cities that grow little."""
     rng = np.random.default_rng(seed)
     places = scatter(rng, "District", districts, math.sqrt(districts * 1300))
-    people = rng.lognormal(14.2, 0.6, districts).round()
+    return _with_balance(rng, places, rng.lognormal(14.2, 0.6, districts).round(), commodities)
+
+
+def atlas_case(seed: int, code: str = "", commodities: int = 3) -> dict[str, pd.DataFrame]:
+    """The districts of a province, or of all Indonesia, with their populations and random harvests."""
+    known = atlas.inside(atlas.districts(), code)
+    places = known[["official", "lat", "lon"]].rename(columns={"official": "name"}).reset_index(drop=True)
+    return _with_balance(np.random.default_rng(seed), places, known["population"].to_numpy(), commodities)
+
+
+def _with_balance(
+    rng: np.random.Generator, places: pd.DataFrame, people: np.ndarray, commodities: int
+) -> dict[str, pd.DataFrame]:
+    districts = len(places)
     farmland = np.where(rng.random(districts) < 0.3, 0.05, 1)
     balance = []
     for number in range(commodities):
@@ -41,7 +55,7 @@ def random_case(seed: int, districts: int, commodities: int = 3) -> dict[str, pd
 
 def warehouse_case(path: Path) -> dict[str, pd.DataFrame]:
     """One farm supplies every site free; a km stands for the cost of a tonne. Solve with `WAREHOUSE`."""
-    numbers = np.array(path.read_text().split(), float)
+    numbers = np.array(path.read_text(encoding="utf-8").split(), float)
     m, n = int(numbers[0]), int(numbers[1])
     capacity, opening = numbers[2 : 2 + 2 * m].reshape(m, 2).T
     customers = numbers[2 + 2 * m :].reshape(n, m + 1)

@@ -95,8 +95,8 @@ class Compiled:
     """
 
     def __init__(self, model: pyo.ConcreteModel) -> None:
-        self._highs = highspy.Highs()
-        self._highs.setOptionValue("output_flag", False)
+        self.highs = highspy.Highs()
+        self.highs.setOptionValue("output_flag", False)
         self._columns: list[Any] = []
         self._column_of: dict[int, int] = {}
         # Each constraint's row, and the constant that was moved out of its body.
@@ -112,26 +112,26 @@ class Compiled:
             return
         self._columns = list(form.columns)
         self._column_of = {id(variable): index for index, variable in enumerate(self._columns)}
-        _accept(self._highs.passModel(self._as_highs(form)))
+        _accept(self.highs.passModel(self._as_highs(form)))
 
     def set_objective(self, expression: Any, sense: Any = pyo.minimize) -> None:
         columns, factors, constant = self._terms(expression)
         costs = np.zeros(len(self._columns))
         costs[columns] = factors
-        _accept(self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs))
-        self._highs.changeObjectiveOffset(constant)
-        self._highs.changeObjectiveSense(_sense(sense))
+        _accept(self.highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs))
+        self.highs.changeObjectiveOffset(constant)
+        self.highs.changeObjectiveSense(_sense(sense))
 
     def set_costs(self, variables: Any, costs: Any) -> None:
         """New objective coefficients for some variables. The others keep theirs."""
-        columns = self._indices(variables)
-        _accept(self._highs.changeColsCost(len(columns), columns, _spread(costs, len(columns))))
+        columns = self.columns_of(variables)
+        _accept(self.highs.changeColsCost(len(columns), columns, _spread(costs, len(columns))))
 
     def set_bounds(self, variables: Any, lower: Any = -inf, upper: Any = inf) -> None:
         """For a `Var` or a list of its members. A bound is a number, or an array in index order."""
-        columns = self._indices(variables)
+        columns = self.columns_of(variables)
         count = len(columns)
-        _accept(self._highs.changeColsBounds(count, columns, _spread(lower, count), _spread(upper, count)))
+        _accept(self.highs.changeColsBounds(count, columns, _spread(lower, count), _spread(upper, count)))
 
     def set_limits(self, constraint: Any, lower: float = -inf, upper: float = inf) -> None:
         """New bounds on `constraint.body`; with none it is switched off. A new constraint is added.
@@ -140,10 +140,10 @@ class Compiled:
         """
         if constraint not in self._rows:
             columns, factors, constant = self._terms(constraint.body)
-            self._rows[constraint] = self._highs.getNumRow(), constant
-            _accept(self._highs.addRow(-inf, inf, len(columns), columns, factors))
+            self._rows[constraint] = self.highs.getNumRow(), constant
+            _accept(self.highs.addRow(-inf, inf, len(columns), columns, factors))
         row, constant = self._rows[constraint]
-        _accept(self._highs.changeRowBounds(row, lower - constant, upper - constant))
+        _accept(self.highs.changeRowBounds(row, lower - constant, upper - constant))
 
     def add(self, constraint: Any) -> None:
         """A constraint that joined the model after compiling."""
@@ -168,7 +168,7 @@ class Compiled:
         variables. A variable that no constraint or objective uses is left without a value.
         """
         stop_if_cancelled()
-        highs = self._highs
+        highs = self.highs
         if self._impossible:
             return Outcome("infeasible")
         if not self._columns:
@@ -216,42 +216,43 @@ class Compiled:
         sparse.start_, sparse.index_, sparse.value_ = matrix.indptr, matrix.indices, matrix.data
         return lp
 
-    def _indices(self, variables: Any) -> np.ndarray:
+    def columns_of(self, variables: Any) -> np.ndarray:
+        """Where `highs` holds these variables, for a search that drives it directly."""
         members = list(variables.values() if hasattr(variables, "values") else variables)
         for variable in members:
             if id(variable) not in self._column_of:
                 self._column_of[id(variable)] = len(self._columns)
                 self._columns.append(variable)
                 (lower,), (upper,) = _bounds([variable])
-                self._highs.addVar(*((variable.value,) * 2 if variable.fixed else (lower, upper)))
+                self.highs.addVar(*((variable.value,) * 2 if variable.fixed else (lower, upper)))
                 if variable.is_integer() and not self._relaxed:
-                    self._highs.changeColIntegrality(len(self._columns) - 1, highspy.HighsVarType.kInteger)
+                    self.highs.changeColIntegrality(len(self._columns) - 1, highspy.HighsVarType.kInteger)
         return np.array([self._column_of[id(variable)] for variable in members], np.int32)
 
     def _terms(self, expression: Any) -> tuple[np.ndarray, np.ndarray, float]:
         terms = generate_standard_repn(expression, quadratic=False)
         if not terms.is_linear():
             raise ValueError("The expression is not linear.")
-        return self._indices(terms.linear_vars), np.array(terms.linear_coefs, float), float(terms.constant)
+        return self.columns_of(terms.linear_vars), np.array(terms.linear_coefs, float), float(terms.constant)
 
     def _set_integrality(self, relax: bool) -> np.ndarray:
         whole = np.array([variable.is_integer() for variable in self._columns])
         if relax != self._relaxed and whole.any():
             columns = np.flatnonzero(whole).astype(np.int32)
-            self._highs.changeColsIntegrality(
+            self.highs.changeColsIntegrality(
                 len(columns), columns, np.full(len(columns), not relax, np.uint8)
             )
         self._relaxed = relax
         return whole & (not relax)
 
     def _constant(self) -> Outcome:
-        lp = self._highs.getLp()
+        lp = self.highs.getLp()
         if max(lp.row_lower_, default=0) > 1e-9 or min(lp.row_upper_, default=0) < -1e-9:
             return Outcome("infeasible")
         return Outcome("optimal", lp.offset_, lp.offset_)
 
     def _run(self, integer: np.ndarray, on_better: Callable[[Outcome], None] | None) -> None:
-        highs, watching = self._highs, watcher()
+        highs, watching = self.highs, watcher()
         # An error must not pass through HiGHS, so it ends the search and is raised afterwards.
         errors: list[Exception] = []
 
@@ -285,7 +286,7 @@ class Compiled:
             variable.set_value(value, skip_validation=True)
 
     def _read(self, integer: np.ndarray) -> Outcome:
-        highs = self._highs
+        highs = self.highs
         status, info = highs.getModelStatus(), highs.getInfo()
         if status in _INFEASIBLE:
             return Outcome("infeasible")

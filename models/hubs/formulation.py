@@ -1,7 +1,7 @@
 """The study's Eq. 11-25 in tonnes, as two models that share their limits.
 
-`reach` finds what can be delivered. Distance plays no part in that, so one pool for each leg stands for
-all roads. `network` has a flow for each pair, and finds the cheapest way to deliver as much.
+`reach` finds what can be delivered. Distance plays no part in that, so districts that reach the same others
+count as one. `network` has a flow for each pair, and finds the cheapest way to deliver as much.
 """
 
 from collections import defaultdict
@@ -15,11 +15,22 @@ import pyomo.environ as pyo
 from .problem import HubProblem
 
 IN, OUT = 0, 1
+# A red zone's four kinds of trip: the leg, and whether it leaves the zone.
+WAYS = [(leg, outward) for leg in (IN, OUT) for outward in (0, 1)]
+
+
+@dataclass(frozen=True)
+class Guard:
+    """What `withstand` asks for: each setback with the tonnes that the hubs must still pass in it."""
+
+    setbacks: Sequence[tuple[HubProblem, float]]
+    hubs: int
+    capacity: float
 
 
 @dataclass(frozen=True)
 class Fulfilment:
-    """What the cheapest plan must keep.
+    """What the cheapest plan must keep, counted in the food that passes a hub.
 
     `exact` is set where only one way of sharing is fair. Otherwise `lowest_shares` holds, for some counts,
     the least that so many lowest shares may add up to.
@@ -30,84 +41,119 @@ class Fulfilment:
     proven: bool
     exact: np.ndarray | None = None
     lowest_shares: Sequence[tuple[int, float]] = ()
+    guard: Guard | None = None
 
 
 def reach(problem: HubProblem, built: np.ndarray | None = None) -> pyo.ConcreteModel:
     """`built` fixes each hub's capacity for each commodity. The caller adds the objective."""
-    model = _frame(problem)
-    cells = [(c, d) for c in model.commodities for d in model.districts]
-    legs = [(leg, c, d) for leg in (IN, OUT) for c, d in cells]
-    may_send, may_receive = problem.may_send, problem.may_receive
-    local = model.local = pyo.Var(legs, domain=pyo.NonNegativeReals)
-    sent = model.sent = pyo.Var(legs, bounds=lambda _, leg, c, d: (0, None if may_send[d] else 0))
-    received = model.received = pyo.Var(legs, bounds=lambda _, leg, c, d: (0, None if may_receive[d] else 0))
-    most = np.minimum(problem.production.sum(axis=1), problem.demand.sum(axis=1))
-
-    @model.Constraint((IN, OUT), model.commodities)
-    def roads_lose_nothing(_: pyo.Model, leg: int, c: int) -> object:
-        return sum(sent[leg, c, d] - received[leg, c, d] for d in model.districts) == 0
-
-    @model.Constraint(cells)
-    def only_built_hubs_work(_: pyo.Model, c: int, hub: int) -> object:  # Eq. 16-17
-        limit = float(most[c]) * model.build[hub] if built is None else float(built[c, hub])
-        return local[IN, c, hub] + received[IN, c, hub] <= limit
-
-    @model.Constraint(legs)
-    def local_food_needs_a_local_hub(_: pyo.Model, leg: int, c: int, d: int) -> object:  # tightens Eq. 16-17
-        return local[leg, c, d] <= float((problem.production, problem.demand)[leg][c, d]) * model.build[d]
-
-    _add_rules(
+    model, groups = _frame(problem), problem.groups
+    members = [np.flatnonzero(row).tolist() for row in groups.members]
+    most = problem.most_passing()
+    hubs = [pyo.quicksum(model.build[d] for d in group) for group in members]
+    room = None if built is None else groups.total(built)
+    _add_passage(
         model,
         problem,
-        shipped=lambda c, d: local[IN, c, d] + sent[IN, c, d],
-        into_hub=lambda c, d: local[IN, c, d] + received[IN, c, d],
-        out_of_hub=lambda c, d: local[OUT, c, d] + sent[OUT, c, d],
-        delivered=lambda c, d: local[OUT, c, d] + received[OUT, c, d],
-        crossing=lambda leg, outward, d: sum(
-            (sent if outward else received)[leg, c, d] for c in model.commodities
-        ),
+        room=lambda c, g: float(most[c, g]) * hubs[g] if room is None else float(room[c, g]),  # Eq. 16-17
     )
+
+    @model.Constraint(model.commodities, range(len(members)))
+    def deliveries_add_up(_: pyo.Model, c: int, g: int) -> object:
+        return pyo.quicksum(model.supplied[c, d] for d in members[g]) - model.delivered.get((c, g), 0) == 0
+
+    @model.Constraint(np.flatnonzero(groups.total(np.isfinite(problem.hub_capacity))).tolist())
+    def hub_capacity_holds(_: pyo.Model, g: int) -> object:
+        sizes = np.minimum(problem.hub_capacity, most[:, g].sum()).tolist()
+        passing = sum(model.passing[c, g] for c in model.commodities if (c, g) in model.passing)
+        return _unless_trivial(passing <= sum(sizes[d] * model.build[d] for d in members[g]))
+
     return model
 
 
-def network(problem: HubProblem, keep: Fulfilment, listed: np.ndarray, rupiah: float) -> pyo.ConcreteModel:
-    """Has the `listed` flows (see `possible_flows`), and counts cost in units of `rupiah`."""
+def network(
+    problem: HubProblem, keep: Fulfilment, listed: np.ndarray, rupiah: float, tight: bool = True
+) -> pyo.ConcreteModel:
+    """Has the `listed` flows (see `possible_flows`), and counts cost in units of `rupiah`.
+
+    `tight` ties each flow to its hub. Without it only their sum is tied, and the search adds the rest.
+    """
     model = _frame(problem)
     arcs = [tuple(arc) for arc in np.argwhere(listed).tolist()]
     flow = model.flow = pyo.Var(arcs, domain=pyo.NonNegativeReals)
     at_hub, at_end, border = defaultdict(list), defaultdict(list), defaultdict(list)
+    limited = problem.limited.any()
     for (leg, c, hub, end), tonnes in flow.items():
         at_hub[leg, c, hub].append(tonnes)
         at_end[leg, c, end].append(tonnes)
-        if hub != end:
+        if limited and hub != end:
             border[leg, leg == IN, end].append(tonnes)
             border[leg, leg == OUT, hub].append(tonnes)
-    amount = np.stack([problem.production, problem.demand]).tolist()
-    capacity = problem.hub_capacity.tolist()
+    cells = [(c, d) for c in model.commodities for d in model.districts]
+    working = [cell for cell in cells if at_hub[IN, *cell] or at_hub[OUT, *cell]]
+    passing = model.passing = pyo.Var(working, domain=pyo.NonNegativeReals)
+    most = problem.most_passing() @ problem.groups.members
 
-    @model.Constraint(arcs)
-    def only_built_hubs_work(_: pyo.Model, leg: int, c: int, hub: int, end: int) -> object:  # Eq. 16-17
-        return flow[leg, c, hub, end] <= min(amount[leg][c][end], capacity[hub]) * model.build[hub]
+    @model.Constraint((IN, OUT), working)
+    def hubs_pass_everything_on(_: pyo.Model, leg: int, c: int, hub: int) -> object:  # Eq. 13
+        return sum(at_hub[leg, c, hub]) - passing[c, hub] == 0
 
-    _add_rules(
-        model,
-        problem,
-        shipped=lambda c, d: sum(at_end[IN, c, d]),
-        into_hub=lambda c, d: sum(at_hub[IN, c, d]),
-        out_of_hub=lambda c, d: sum(at_hub[OUT, c, d]),
-        delivered=lambda c, d: sum(at_end[OUT, c, d]),
-        crossing=lambda leg, outward, d: sum(border[leg, outward, d]),
-    )
-    _keep_fulfilment(model, problem, keep)
-    tonne_cost = (np.stack([problem.tonne_cost.T, problem.tonne_cost]) / rupiah).tolist()
+    @model.Constraint(cells)
+    def production_holds(_: pyo.Model, c: int, d: int) -> object:  # Eq. 14
+        return _unless_trivial(sum(at_end[IN, c, d]) <= float(problem.surplus[c, d]))
+
+    @model.Constraint(cells)
+    def deliveries_add_up(_: pyo.Model, c: int, d: int) -> object:
+        return sum(at_end[OUT, c, d]) - model.supplied[c, d] == 0
+
+    @model.Constraint(working)
+    def only_built_hubs_work(_: pyo.Model, c: int, hub: int) -> object:  # Eq. 16-17
+        return passing[c, hub] <= float(most[c, hub]) * model.build[hub]
+
+    if tight:
+        limits = dict(zip(arcs, flow_limits(problem, keep, listed).tolist(), strict=True))
+        model.flows_need_their_hub = pyo.Constraint(
+            arcs, rule=lambda _, *arc: flow[arc] <= limits[arc] * model.build[arc[2]]
+        )
+
+    @model.Constraint(np.flatnonzero(np.isfinite(problem.hub_capacity)).tolist())
+    def hub_capacity_holds(_: pyo.Model, hub: int) -> object:
+        total = sum(passing[c, hub] for c in model.commodities if (c, hub) in passing)
+        return _unless_trivial(total <= float(problem.hub_capacity[hub]) * model.build[hub])
+
+    _limit_trips(model, problem, lambda leg, outward, d: sum(border[leg, outward, d]))
+    keep_fulfilment(model, problem, keep)
+    if keep.guard:
+        add_capacities(model, problem)
+        model.hubs_have_room = pyo.Constraint(working, rule=lambda _, *at: passing[at] <= model.capacity[at])
+        model.hubs_are_fewest = pyo.Constraint(expr=sum(model.build.values()) == keep.guard.hubs)
+        model.capacity_is_least = pyo.Constraint(expr=sum(model.capacity.values()) <= keep.guard.capacity)
+        for number, (setback, tonnes) in enumerate(keep.guard.setbacks):
+            add_setback(model, number, setback, tonnes)
+    leg, _, hub, end = np.nonzero(listed)
+    costs = np.where(leg == IN, problem.tonne_cost[end, hub], problem.tonne_cost[hub, end]) / rupiah
     # Handling counts from the tonnes expected, so that the gap is measured on what the plan can change.
     extra_tonnes = sum(model.supplied.values()) - keep.tonnes * problem.settings.effort
     model.cost = pyo.Objective(  # Eq. 12
         expr=sum(float(problem.hub_cost[hub]) / rupiah * model.build[hub] for hub in model.districts)
-        + sum(tonne_cost[leg][hub][end] * tonnes for (leg, _, hub, end), tonnes in flow.items())
+        + sum(cost * tonnes for cost, tonnes in zip(costs.tolist(), flow.values(), strict=True))
         + handling_at_stake(problem) / rupiah * extra_tonnes
     )
     return model
+
+
+def most_at_ends(problem: HubProblem, keep: Fulfilment) -> np.ndarray:
+    """By leg, commodity and district: the most that it can send to hubs, or get from them."""
+    need = problem.need if keep.exact is None else keep.exact * problem.settings.effort
+    return np.stack([problem.surplus, need])
+
+
+def flow_limits(problem: HubProblem, keep: Fulfilment, listed: np.ndarray) -> np.ndarray:
+    """The most that each listed flow can carry."""
+    leg, c, hub, end = np.nonzero(listed)
+    most = (problem.most_passing() @ problem.groups.members)[c, hub]
+    return np.asarray(
+        np.minimum(most_at_ends(problem, keep)[leg, c, end], np.minimum(most, problem.hub_capacity[hub]))
+    )
 
 
 def handling_at_stake(problem: HubProblem) -> float:
@@ -130,9 +176,68 @@ def sum_of_lowest_shares(model: pyo.ConcreteModel, problem: HubProblem, cells: n
 
     @block.Constraint(pairs)
     def below_the_level(_: pyo.Block, c: int, d: int) -> object:
-        return float(problem.demand[c, d]) * (block.level - block.below[c, d]) <= model.supplied[c, d]
+        met = float(problem.own[c, d]) + model.supplied[c, d]
+        return float(problem.demand[c, d]) * (block.level - block.below[c, d]) <= met
 
     return count * block.level - sum(block.below.values())
+
+
+def shared_cells(problem: HubProblem) -> np.ndarray:
+    """The districts and commodities whose share a plan can change."""
+    groups = problem.groups
+    return np.asarray((problem.need > 0) & (problem.most_passing() @ groups.reach @ groups.members > 0))
+
+
+def keep_fulfilment(model: pyo.ConcreteModel, problem: HubProblem, keep: Fulfilment) -> None:
+    effort = problem.settings.effort
+    share = effort * (1 - 1e-12)
+    if keep.exact is not None:
+        for cell, tonnes in model.supplied.items():
+            most = float(keep.exact[cell]) * effort
+            tonnes.bounds = max(0.0, most * (1 - 1e-12) - 1e-9), most
+        return
+    # Where handling is left out of the cost, nothing else would keep the plan from delivering more.
+    most_worth = keep.worth * effort if effort < 1 and problem.settings.priority != "study" else None
+    model.fulfilment_is_kept = pyo.Constraint(
+        expr=(keep.worth * share, fulfilment(model, problem), most_worth)
+    )
+    model.fairness_is_kept = pyo.ConstraintList()
+    for count, total in keep.lowest_shares:
+        lowest = sum_of_lowest_shares(model, problem, shared_cells(problem), count)
+        model.fairness_is_kept.add(lowest >= total * share - 1e-6)
+
+
+def add_capacities(model: pyo.ConcreteModel, problem: HubProblem) -> None:
+    """A capacity for each hub and commodity, which may be more than the plan itself uses."""
+    model.capacity = pyo.Var(model.commodities, model.districts, domain=pyo.NonNegativeReals)
+    most = np.minimum(problem.surplus.sum(axis=1), problem.need.sum(axis=1))
+
+    @model.Constraint(model.commodities, model.districts)
+    def capacity_needs_a_hub(_: pyo.Model, c: int, hub: int) -> object:
+        return model.capacity[c, hub] - float(most[c]) * model.build[hub] <= 0
+
+    @model.Constraint(np.flatnonzero(np.isfinite(problem.hub_capacity)).tolist())
+    def capacity_fits_the_site(_: pyo.Model, hub: int) -> object:
+        total = sum(model.capacity[c, hub] for c in model.commodities)
+        return total - float(problem.hub_capacity[hub]) * model.build[hub] <= 0
+
+
+def add_setback(model: pyo.ConcreteModel, number: int, setback: HubProblem, tonnes: float) -> None:
+    """Asks that the model's capacities pass `tonnes` in the `setback`."""
+    block = pyo.Block(concrete=True)
+    model.add_component(f"setback_{number}", block)
+    members = [np.flatnonzero(row).tolist() for row in setback.groups.members]
+    need, most = setback.groups.total(setback.need), setback.most_passing()
+    _add_passage(block, setback, room=lambda c, g: sum(model.capacity[c, d] for d in members[g]))
+
+    @block.Constraint(list(block.passing))
+    def only_built_hubs_work(_: pyo.Block, c: int, g: int) -> object:  # implied, but tightens the search
+        return block.passing[c, g] <= float(most[c, g]) * sum(model.build[d] for d in members[g])
+
+    block.demand_holds = pyo.Constraint(
+        list(block.delivered), rule=lambda _, c, g: block.delivered[c, g] <= float(need[c, g])
+    )
+    block.is_withstood = pyo.Constraint(expr=sum(block.passing.values()) >= tonnes)
 
 
 def _frame(problem: HubProblem) -> pyo.ConcreteModel:
@@ -141,68 +246,72 @@ def _frame(problem: HubProblem) -> pyo.ConcreteModel:
     model.commodities = pyo.RangeSet(0, len(problem.commodities) - 1)
     model.districts = pyo.RangeSet(0, len(problem.districts) - 1)
     model.build = pyo.Var(
-        model.districts, domain=pyo.Binary, bounds=lambda _, d: (0, int(problem.hub_capacity[d] > 0))
+        model.districts,
+        domain=pyo.Binary,
+        bounds=lambda _, d: (int(problem.exists[d]), int(problem.hub_capacity[d] > 0)),
     )
     model.supplied = pyo.Var(  # Eq. 15 is the upper bound
-        model.commodities, model.districts, bounds=lambda _, c, d: (0, float(problem.demand[c, d]))
+        model.commodities, model.districts, bounds=lambda _, c, d: (0, float(problem.need[c, d]))
     )
     hubs = sum(model.build.values())
     model.hubs_are_in_range = pyo.Constraint(expr=(settings.min_hubs, hubs, settings.max_hubs))
     return model
 
 
-def _add_rules(
-    model: pyo.ConcreteModel,
-    problem: HubProblem,
-    shipped: Callable[[int, int], Any],
-    into_hub: Callable[[int, int], Any],
-    out_of_hub: Callable[[int, int], Any],
-    delivered: Callable[[int, int], Any],
-    crossing: Callable[[int, int, int], Any],
-) -> None:
-    settings = problem.settings
+def _add_passage(block: pyo.Block, problem: HubProblem, room: Callable[[int, int], Any]) -> None:
+    """Food on its way between groups. `block.delivered` gets the sum for each commodity and group."""
+    groups = problem.groups
+    works, surplus, need = (
+        problem.most_passing() > 0,
+        groups.total(problem.surplus),
+        groups.total(problem.need),
+    )
+    starts, ends = np.stack([surplus > 0, works]), np.stack([works, need > 0])
 
-    @model.Constraint(model.commodities, model.districts)
-    def hubs_pass_everything_on(_: pyo.Model, c: int, hub: int) -> object:  # Eq. 13
-        return _unless_trivial(into_hub(c, hub) == out_of_hub(c, hub))
+    def amounts(where: np.ndarray) -> pyo.Var:
+        return pyo.Var([tuple(at) for at in np.argwhere(where).tolist()], domain=pyo.NonNegativeReals)
 
-    @model.Constraint(model.commodities, model.districts)
-    def production_holds(_: pyo.Model, c: int, d: int) -> object:  # Eq. 14
-        return _unless_trivial(shipped(c, d) <= float(problem.production[c, d]))
+    block.passing, block.local = amounts(works), amounts(starts & ends)
+    block.sent = amounts(starts[:, :, None] & groups.feeds)
+    block.received = amounts(ends[:, :, None] & groups.serves)
+    leaving, arriving, pooled, border = (defaultdict[Any, Any](int) for _ in range(4))
+    for at, tonnes in block.local.items():
+        leaving[at] += tonnes
+        arriving[at] += tonnes
+    for outward, variables, totals in ((1, block.sent, leaving), (0, block.received, arriving)):
+        for (leg, c, pool, g), tonnes in variables.items():
+            totals[leg, c, g] += tonnes
+            pooled[leg, c, pool] += tonnes if outward else -tonnes
+            border[leg, outward, g] += tonnes
+    block.roads_lose_nothing = pyo.Constraint(list(pooled), rule=lambda _, *at: pooled[at] == 0)
 
-    @model.Constraint(model.commodities, model.districts)
-    def deliveries_add_up(_: pyo.Model, c: int, d: int) -> object:
-        return delivered(c, d) - model.supplied[c, d] == 0
+    @block.Constraint((IN, OUT), list(block.passing))
+    def hubs_pass_everything_on(_: pyo.Block, leg: int, c: int, g: int) -> object:  # Eq. 13
+        return (arriving, leaving)[leg][leg, c, g] - block.passing[c, g] == 0
 
-    @model.Constraint(np.flatnonzero(np.isfinite(problem.hub_capacity)).tolist())
-    def hub_capacity_holds(_: pyo.Model, hub: int) -> object:
-        passing = sum(into_hub(c, hub) for c in model.commodities)
-        return passing - float(problem.hub_capacity[hub]) * model.build[hub] <= 0
+    @block.Constraint([(c, g) for leg, c, g in leaving if leg == IN])
+    def production_holds(_: pyo.Block, c: int, g: int) -> object:  # Eq. 14
+        return leaving[IN, c, g] <= float(surplus[c, g])
 
-    limited = [] if settings.max_trips is None else np.flatnonzero(problem.red).tolist()
-    ways = [(leg, outward) for leg in (IN, OUT) for outward in (0, 1)]
-    model.trips = pyo.Var(ways, limited, domain=pyo.NonNegativeIntegers)
-
-    @model.Constraint(ways, limited)
-    def trucks_carry_what_crosses(_: pyo.Model, leg: int, outward: int, zone: int) -> object:  # Eq. 22-25
-        return crossing(leg, outward, zone) - settings.truck_tonnes * model.trips[leg, outward, zone] <= 0
-
-    @model.Constraint(limited)
-    def trips_are_few_enough(_: pyo.Model, zone: int) -> object:
-        return sum(model.trips[*way, zone] for way in ways) <= (settings.max_trips or 0)
+    block.hubs_have_room = pyo.Constraint(
+        list(block.passing), rule=lambda _, *at: block.passing[at] <= room(*at)
+    )
+    block.delivered = {(c, g): tonnes for (leg, c, g), tonnes in arriving.items() if leg == OUT}
+    group_of = groups.members.argmax(axis=0).tolist()
+    _limit_trips(block, problem, lambda leg, outward, d: border[leg, outward, group_of[d]])
 
 
-def _keep_fulfilment(model: pyo.ConcreteModel, problem: HubProblem, keep: Fulfilment) -> None:
-    share = problem.settings.effort * (1 - 1e-12)
-    if keep.exact is not None:
-        for cell, tonnes in model.supplied.items():
-            tonnes.bounds = (max(0.0, float(keep.exact[cell]) * share - 1e-9),) * 2
-        return
-    model.fulfilment_is_kept = pyo.Constraint(expr=fulfilment(model, problem) >= keep.worth * share)
-    model.fairness_is_kept = pyo.ConstraintList()
-    for count, total in keep.lowest_shares:
-        lowest = sum_of_lowest_shares(model, problem, problem.demand > 0, count)
-        model.fairness_is_kept.add(lowest >= total * share - 1e-6)
+def _limit_trips(block: pyo.Block, problem: HubProblem, crossing: Callable[[int, int, int], Any]) -> None:
+    settings, limited = problem.settings, np.flatnonzero(problem.limited).tolist()
+    block.trips = pyo.Var(WAYS, limited, domain=pyo.NonNegativeIntegers)
+
+    @block.Constraint(WAYS, limited)
+    def trucks_carry_what_crosses(_: pyo.Block, leg: int, outward: int, zone: int) -> object:  # Eq. 22-25
+        return crossing(leg, outward, zone) - settings.truck_tonnes * block.trips[leg, outward, zone] <= 0
+
+    @block.Constraint(limited)
+    def trips_are_few_enough(_: pyo.Block, zone: int) -> object:
+        return sum(block.trips[*way, zone] for way in WAYS) <= (settings.max_trips or 0)
 
 
 def _unless_trivial(relation: Any) -> Any:

@@ -1,16 +1,37 @@
 """The first of the two goals: the most that can be delivered, and for `fair` how it is shared."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyomo.environ as pyo
 
-from ..core.solver import JUST_BRANCH, Outcome, optimise, values_of
+from ..core.solver import JUST_BRANCH, Compiled, Outcome, optimise, values_of
 from ..core.watch import Clock
-from .formulation import Fulfilment, fulfilment, reach, sum_of_lowest_shares
+from .formulation import (
+    IN,
+    OUT,
+    Fulfilment,
+    fulfilment,
+    most_at_ends,
+    reach,
+    shared_cells,
+    sum_of_lowest_shares,
+)
+from .most import most_tonnes
 from .problem import HubProblem
 
+__all__ = ["Leeway", "best_fulfilment", "leeway", "most_tonnes", "solve_whole"]
+
 SAME_SHARE = 1e-5
+EXACTLY = {**JUST_BRANCH, "mip_feasibility_tolerance": 1e-7}
+
+
+class Leeway(NamedTuple):
+    """How much each district can send and get in a plan that keeps fulfilment, and by which flows."""
+
+    least: np.ndarray
+    most: np.ndarray
+    flows: np.ndarray
 
 
 def best_fulfilment(problem: HubProblem, clock: Clock) -> tuple[Fulfilment, pyo.ConcreteModel] | None:
@@ -20,25 +41,94 @@ def best_fulfilment(problem: HubProblem, clock: Clock) -> tuple[Fulfilment, pyo.
     if not best.found:
         return None
     tonnes, proven = float(values_of(model.supplied).sum()), best.status == "optimal"
-    if problem.settings.priority != "fair":
+    if problem.settings.priority != "fair" or not len(model.passing):
         return Fulfilment(best.objective, tonnes, proven), model
-    model.tonnes_are_kept = pyo.Constraint(expr=fulfilment(model, problem) >= best.objective * (1 - 1e-12))
-    cells = problem.demand > 0
-    if _has_whole_choices(problem):
-        levels, finished = _raise_lowest_shares(model, problem, cells, clock)
-        return Fulfilment(best.objective, tonnes, proven and finished, lowest_shares=levels), model
+    model.tonnes_are_kept = pyo.Constraint(expr=sum(model.passing.values()) >= best.objective * (1 - 1e-12))
+    if not _has_whole_choices(problem):
+        finished = _fill_evenly(model, problem, clock)
+        return Fulfilment(best.objective, tonnes, finished, exact=_supplied(model, problem)), model
+    # The limits on hubs and trips seldom stand in the way of the shares that are fairest without them.
+    unlimited = best_fulfilment(problem.with_settings(max_hubs=None, max_trips=None), clock)
+    if unlimited and (fairest := unlimited[0].exact) is not None:
+        for cell, supplied in model.supplied.items():
+            supplied.setlb(max(0.0, float(fairest[cell]) * (1 - 1e-12) - 1e-9))
+        if (
+            unlimited[0].tonnes <= tonnes * (1 + 1e-9)
+            and _maximise(model, problem, model.goal.expr, clock).found
+        ):
+            return Fulfilment(
+                best.objective, tonnes, unlimited[0].proven, exact=_supplied(model, problem)
+            ), model
+        model.supplied.setlb(0)
+    levels, finished = _raise_lowest_shares(model, problem, shared_cells(problem), clock)
+    return Fulfilment(best.objective, tonnes, proven and finished, lowest_shares=levels), model
+
+
+def leeway(problem: HubProblem, keep: Fulfilment) -> Leeway:
+    """Mostly a harvest must all be used, or a demand all be met, and the first goal's prices show which.
+
+    Knowing that spares the second goal's prices a very long climb.
+    """
+    most, flows = most_at_ends(problem, keep), problem.possible_flows()
+    least = np.zeros(most.shape)
+    model = reach(problem)
+    model.hubs_have_room.deactivate()
+    model.hubs_are_in_range.deactivate()
+    model.goal = pyo.Objective(expr=fulfilment(model, problem), sense=pyo.maximize)
+    outcome = optimise(model, 10, relax=True)
+
+    def prices(rule: pyo.Constraint, *legs: int) -> np.ndarray:
+        found = np.zeros((*legs, len(problem.commodities), len(problem.groups.members)))
+        for at, constraint in rule.items():
+            found[at] = outcome.duals.get(constraint, 0)
+        return np.asarray(found @ problem.groups.members)
+
+    if outcome.status == "optimal" and outcome.objective <= keep.worth * problem.settings.effort * (1 + 1e-9):
+        harvest, delivery = prices(model.production_holds), prices(model.deliveries_add_up)
+        into_hub, out_of_hub = prices(model.hubs_pass_everything_on, 2)
+        flows[IN] &= harvest[:, None, :] <= 1e-6 - into_hub[:, :, None]
+        flows[OUT] &= out_of_hub[:, :, None] <= 1e-6 + delivery[:, None, :]
+        gain = np.where(shared_cells(problem), problem.worth - delivery, -1)
+        most[OUT] *= gain > -1e-6
+        least = most * np.stack([harvest > 1e-6, gain > 1e-6])
+    if keep.exact is not None:
+        least[OUT] = most[OUT] = keep.exact * problem.settings.effort
+    # A crumb that no flow can carry must not make the prices climb for ever.
+    least[(least < 1e-7) | ~flows.any(axis=2)] = 0
+    return Leeway(least, most, flows)
+
+
+def _fill_evenly(model: pyo.ConcreteModel, problem: HubProblem, clock: Clock) -> bool:
+    """Leximin: raises the lowest share, settles the groups that prices show to be spent, and goes on."""
     # A sealed district with room in its hub gets what it grows, whatever the others get.
-    settled = ~problem.may_receive & np.isinf(problem.hub_capacity)
-    _, finished = _raise_lowest_shares(model, problem, cells & ~settled, clock)
-    return Fulfilment(best.objective, tonnes, proven and finished, exact=_supplied(model, problem)), model
+    cells = shared_cells(problem) & (problem.may_receive | np.isfinite(problem.hub_capacity))
+    rising = [tuple(cell) for cell in np.argwhere(cells).tolist()]
+    level = model.level = pyo.Var(bounds=(0, 1))
 
+    @model.Constraint(rising)
+    def reaches_the_level(_: pyo.Model, c: int, d: int) -> object:
+        return model.supplied[c, d] - float(problem.demand[c, d]) * level >= -float(problem.own[c, d])
 
-def most_tonnes(problem: HubProblem, built: np.ndarray | None = None) -> float:
-    """What can be delivered at most, through the hubs as `built` or through any."""
-    model = reach(problem, built)
-    return _maximise(
-        model, problem, sum(model.supplied.values()), Clock(problem.settings.time_limit)
-    ).objective
+    # Counted in tonnes, so that the prices are near 1 whatever the size of the case.
+    model.goal.set_value(float(problem.demand.sum()) * level)
+    compiled, group_of = Compiled(model), problem.groups.members.argmax(axis=0).tolist()
+    while rising:
+        outcome = compiled.solve(clock.left, relax=True)
+        if outcome.status != "optimal":
+            return False
+        if level.value >= 1 - 1e-9:
+            break
+        spent = {
+            (c, d) for c, d in rising if abs(outcome.duals[model.deliveries_add_up[c, group_of[d]]]) > 1e-6
+        }
+        if not spent:
+            return False
+        for cell in spent:
+            supplied = model.supplied[cell]
+            compiled.set_limits(model.reaches_the_level[cell])
+            compiled.set_bounds([supplied], max(0, supplied.value * (1 - 1e-12) - 1e-9), supplied.ub)
+        rising = [cell for cell in rising if cell not in spent]
+    return True
 
 
 def _raise_lowest_shares(
@@ -56,7 +146,7 @@ def _raise_lowest_shares(
         outcome = _maximise(model, problem, lowest, clock)
         if outcome.status != "optimal":
             return levels, False
-        shares = np.sort(_supplied(model, problem)[cells] / problem.demand[cells])
+        shares = np.sort((problem.own + _supplied(model, problem))[cells] / problem.demand[cells])
         if count == done + 1 or shares[count - 1] <= shares[done - 1] + SAME_SHARE:
             total = min(outcome.objective, float(shares[:count].sum()))
             model.fairness_is_kept.add(lowest >= total - 1e-7)
@@ -75,31 +165,27 @@ def _maximise(model: pyo.ConcreteModel, problem: HubProblem, goal: Any, clock: C
     model.goal = pyo.Objective(expr=goal, sense=pyo.maximize)
     if not _has_whole_choices(problem):
         return optimise(model, clock.left, relax=True)
-    outcome = optimise(
-        model,
-        clock.left,
-        gap=1e-9,
-        warm_start=True,
-        options={**JUST_BRANCH, "mip_feasibility_tolerance": 1e-7},
-    )
+    return solve_whole(model, clock.left)
+
+
+def solve_whole(model: pyo.ConcreteModel, seconds: float) -> Outcome:
+    """Solving again with the integers rounded leaves a value that the next model can really reach."""
+    compiled = Compiled(model)
+    outcome = compiled.solve(seconds, gap=1e-9, warm_start=True, options=EXACTLY)
     if not outcome.found:
         return outcome
-    # Solving again with the integers rounded leaves a value that the next model can really reach.
     whole = [
-        variable for variable in (*model.build.values(), *model.trips.values()) if variable.value is not None
+        each for each in model.component_data_objects(pyo.Var) if each.is_integer() and each.value is not None
     ]
-    for variable in whole:
-        variable.fix()
-    clean = optimise(model, 5, relax=True)
-    for variable in whole:
-        variable.unfix()
+    values = [variable.value for variable in whole]
+    compiled.set_bounds(whole, values, values)
+    clean = compiled.solve(5, relax=True)
     return Outcome(outcome.status, clean.objective, outcome.bound) if clean.found else outcome
 
 
 def _has_whole_choices(problem: HubProblem) -> bool:
-    settings = problem.settings
-    return settings.max_hubs is not None or (settings.max_trips is not None and bool(problem.red.any()))
+    return problem.settings.max_hubs is not None or bool(problem.limited.any())
 
 
 def _supplied(model: pyo.ConcreteModel, problem: HubProblem) -> np.ndarray:
-    return values_of(model.supplied).reshape(problem.demand.shape)
+    return np.asarray(values_of(model.supplied).reshape(problem.demand.shape).clip(0, problem.need))

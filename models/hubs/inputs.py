@@ -8,11 +8,16 @@ import pandas as pd
 from ..core.case import Case
 from ..core.messages import N_, Message
 from ..core.model import Model
+from ..core.plan import Plan
 from ..core.problems import Problem
 from ..core.schema import Column, Table, distances_table, name_column, position_columns
 from ..core.settings import Settings, detour_setting, log_steps, setting, steps
 
 MAX_FLOWS = 3_000_000
+MANY_DISTRICTS = 150
+# With `withstand`, the hubs as built deliver at least this share of what a fresh plan would.
+WITHSTOOD = 0.99
+NO_OUTLINES = Message("Without the districts' outlines, trucks cannot be sent round the red zones.")
 _TONNES = N_("tonnes a day")
 _DISTRICT = Column(
     "district",
@@ -52,6 +57,7 @@ BALANCE = Table(
     key=("district", "commodity"),
     max_rows=20_000,
     aliases=("neraca",),
+    basis_of=("production",),
 )
 RED_ZONES = Table(
     "red_zones",
@@ -91,6 +97,38 @@ class HubSettings(Settings):
         N_("Priority when food is short"),
         N_("The study counts price times the share met, which gives up the largest districts first."),
         choices={"tonnes": N_("Most tonnes"), "fair": N_("Fair shares"), "study": N_("As in the study")},
+        field="fair",
+    )
+    local_supply: bool = setting(
+        False,
+        N_("Districts eat their own harvest first"),
+        N_("That food needs no hub and no handling, and only the surplus moves."),
+        field=True,
+    )
+    transit: bool = setting(
+        True,
+        N_("Trucks may drive through red zones"),
+        N_(
+            "If not, they go round each district that food may not leave. This needs the districts' outlines."
+        ),
+        field=False,
+    )
+    open_hubs: tuple[str, ...] = setting(
+        (),
+        N_("Hubs that exist"),
+        N_("These stay open, at their daily cost, and the plan adds others where they pay."),
+        names_from="districts.name",
+    )
+    withstand: int = setting(
+        0,
+        N_("Red zones to withstand"),
+        N_(
+            "With one more, the plan has the fewest hubs and the least capacity that still deliver within 1% "
+            "of a fresh plan, whichever district turns red."
+        ),
+        ge=0,
+        le=1,
+        choices={0: N_("Those of today"), 1: N_("Any one more")},
     )
     demand_deviation: float = _deviation(
         N_("Demand may rise by"), N_("The plan allows for this much more demand.")
@@ -124,6 +162,20 @@ class HubSettings(Settings):
         le=1e8,
         unit=N_("Rp per tonne-km"),
         stops=steps(0, 5000, 250),
+    )
+    sea_cost: float | None = setting(
+        None,
+        N_("Cost of a sea crossing"),
+        N_(
+            "Islands are then joined at their shortest sea gaps, and each crossing costs this on top of its "
+            "distance. The field rules' figure is an estimate."
+        ),
+        ge=0,
+        le=1e10,
+        unit=N_("Rp per tonne"),
+        stops=(None, *steps(0, 500_000, 50_000)),
+        unset_label=N_("the sea counts as road"),
+        field=150_000.0,
     )
     handling_cost: float = setting(
         5000,
@@ -166,7 +218,7 @@ class HubSettings(Settings):
     effort: float = setting(
         1,
         N_("Share of the possible to deliver"),
-        N_("Below 100%, the plan saves money by delivering less than it could."),
+        N_("Below 100%, the plan saves money by sending less through its hubs than it could."),
         gt=0,
         le=1,
         percent=True,
@@ -180,7 +232,14 @@ def _case_problems(tables: Mapping[str, pd.DataFrame]) -> Iterator[Problem]:
     if not balance["demand"].any():
         yield Problem(Message("There is no demand at all. Fill in at least one."), "balance", column="demand")
     flows = len(tables["districts"]) * int((balance[["demand", "production"]] > 0).to_numpy().sum())
-    if flows > MAX_FLOWS:
+    if (pairs := len(tables["districts"]) * balance["commodity"].nunique()) > BALANCE.max_rows:
+        cause = Message(
+            "Districts times commodities is {pairs} and the limit is {most}. Merge districts or commodities.",
+            pairs=pairs,
+            most=BALANCE.max_rows,
+        )
+        yield Problem(cause, "balance")
+    elif flows > MAX_FLOWS:
         cause = Message(
             "The case has {flows} possible flows and the limit is {most}. Merge districts or commodities.",
             flows=flows,
@@ -194,9 +253,26 @@ def _settings_problems(case: Case, settings: HubSettings) -> Iterator[Problem]:
     if settings.min_hubs > (most := min(sites, settings.max_hubs or sites)):
         cause = Message("No more than {most} hubs can be built. Use at most that.", most=most)
         yield Problem(cause, setting="min_hubs", value=str(settings.min_hubs))
+    if settings.max_hubs is not None and len(settings.open_hubs) > settings.max_hubs:
+        cause = Message("{count} hubs exist already. Allow at least as many.", count=len(settings.open_hubs))
+        yield Problem(cause, setting="max_hubs", value=str(settings.max_hubs))
+    for name in case["districts"].query("hub_capacity == 0")["name"]:
+        if name in settings.open_hubs:
+            cause = Message("Its hub capacity is 0, which rules out a hub. Change that in the data.")
+            yield Problem(cause, setting="open_hubs", value=name)
 
 
-MODEL = Model(
+def _defaults_for(case: Case) -> dict[str, Any]:
+    """For a very large case a closer proof would take all the time allowed, and hardly change the plan."""
+    return {"gap": 0.01} if len(case["districts"]) > MANY_DISTRICTS else {}
+
+
+def _complete_plan(case: Case, settings: HubSettings, plan: Plan) -> Plan:
+    complete: Plan = MODEL.part("tables").completed(case, settings, plan)
+    return complete
+
+
+MODEL: Model[HubSettings] = Model(
     "hubs",
     (DISTRICTS, BALANCE, RED_ZONES, DISTANCES),
     HubSettings,
@@ -208,4 +284,6 @@ MODEL = Model(
     },
     case_problems=_case_problems,
     settings_problems=_settings_problems,
+    defaults_for=_defaults_for,
+    complete_plan=_complete_plan,
 )

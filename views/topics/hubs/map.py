@@ -1,29 +1,29 @@
 """Districts shaded by the share of demand met, red zones, hubs, and the main flows."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from typing import Any
 
-import pandas as pd
+from shapely.geometry import Point, shape
 
-from lumbung.models.hubs import HubSettings
-
-from ...geography import Ground, bundled_features, ground, positions
+from ...geography import ground, positions
 from ...i18n import _, say
-from ...maps import Area, Dot, Key, Line, Map, Position, radius_for, share_legend
-from ...scene import Scene
+from ...maps import Area, Dot, Geometry, Key, Map, Position, radius_for, share_legend
 from ...theme import BLUE, GREEN, INK, LAND, RED, share_colour
+from .routes import FLOWS_DRAWN, Routes
+from .shared import HubScene, commodities, enclaves, is_large, shares_by_district
 
-# The largest flows that together carry this share are drawn. The rest would only tangle.
-FLOWS_DRAWN = 0.95
+__all__ = ["FLOWS_DRAWN", "draw"]
+
+COLOURS = {"in": GREEN, "out": BLUE}
 
 
-def draw(scene: Scene[HubSettings]) -> Map:
-    service, flows = scene.plan["service"], scene.plan["flows"]
-    food = scene.choose(
-        "food",
-        _("Commodity"),
-        {"": _("All food"), **{name: say(name) for name in service["commodity"].unique()}},
-    )
+def draw(scene: HubScene) -> Map:
+    service, flows, foods = scene.plan["service"], scene.plan["flows"], commodities(scene.plan)
+    food = foods[0]
+    if len(foods) > 1:
+        food = scene.choose(
+            "food", _("Commodity"), {"": _("All food"), **{name: say(name) for name in foods}}
+        )
     legs = {
         "out": _("Hubs to consumers"),
         "in": _("Producers to hubs"),
@@ -32,14 +32,11 @@ def draw(scene: Scene[HubSettings]) -> Map:
     }
     shown = scene.choose("flows", _("Flows"), legs).split()
     points = positions(scene.case["districts"])
-    land = _ground(scene, points)
-    totals = (
-        (service[service["commodity"] == food] if food else service)
-        .groupby("district")[["supplied", "demand"]]
-        .sum()
-    )
-    shares, tips = (totals["supplied"] / totals["demand"]).to_dict(), _tips(service)
-    hubs = scene.plan["hubs"].groupby("district")["tonnes"].sum()
+    land = ground(scene.case, None, points.values())
+    if not scene.case.roads:
+        points |= {name: _inside(area, points[name]) for name, area in land.areas.items()}
+    shares = shares_by_district(service[service["commodity"] == food] if food else service).to_dict()
+    tips, hubs, lost = _tips(scene), set(scene.plan["hubs"]["district"]), enclaves(scene.plan)
 
     areas, dots = [], []
     for name, at in points.items():
@@ -53,67 +50,84 @@ def draw(scene: Scene[HubSettings]) -> Map:
                 *tips.get(name, []),
                 _("Click to lift the red zone") if red else _("Click to make it a red zone"),
             ],
-            "data": {"share": shares.get(name), "red_zone": red},
+            "data": {"share": shares.get(name), "red_zone": red, "cut_off": name in lost},
         }
-        if name in land.areas:
-            areas.append(Area(**common, geometry=land.areas[name]))
-            dots += [] if name in hubs else [Dot(name=name, at=at, radius=0, colour=INK, label=say(name))]
-        else:
-            dots.append(Dot(**common, at=at, radius=14 if len(points) < 60 else 8, label=say(name)))
-    largest = max(plan["hubs"].groupby("district")["tonnes"].sum().max() for plan in scene.plans)
-    for name, tonnes in hubs.items():
-        tip = [_("Hub for {tonnes:,.0f} t a day", tonnes=tonnes), *tips.get(name, [])]
-        size = radius_for(tonnes, largest, 10 if name in land.areas else 6, 3)
-        label = say(name) if name in land.areas else ""
-        dots.append(
-            Dot(
-                name=name,
-                key=name,
-                at=points[name],
-                radius=size,
-                form="square",
-                colour=INK,
-                label=label,
-                tip=tip,
-                data={"hub_tonnes": tonnes},
+        if name not in land.areas:
+            dots.append(
+                Dot(**common, at=at, radius=8 if is_large(scene) or land.areas else 14, label=say(name))
             )
-        )
+            continue
+        areas.append(Area(**common, geometry=land.areas[name]))
+        if name in lost and name not in hubs:
+            dots.append(
+                Dot(
+                    **{**common, "colour": INK, "red_zone": False},
+                    at=at,
+                    radius=5,
+                    form="cross",
+                    label=say(name),
+                )
+            )
+        elif name not in hubs and not is_large(scene):
+            dots.append(Dot(name=name, at=at, radius=0, colour=INK, label=say(name)))
+    dots += _hubs(scene, points, tips, land.areas)
 
-    colours = {"in": GREEN, "out": BLUE}
+    routes = Routes(scene, points)
     moving = flows[(flows["from"] != flows["to"]) & ((flows["commodity"] == food) | (not food))]
-    heaviest = max(
-        plan["flows"].query("`from` != to").groupby(["leg", "from", "to"])["tonnes"].sum().max()
-        for plan in scene.plans
+    lines = [line for leg in shown for line in routes.lines(moving[moving["leg"] == leg], COLOURS[leg])]
+    keys = (
+        (Key("red_zone", _("red zone"), RED), True),
+        (Key("cross", _("cut off")), any(dot.form == "cross" for dot in dots)),
+        (Key("square", _("hub, sized by capacity")), hubs),
+        *((Key("line", legs[leg].lower(), COLOURS[leg]), lines) for leg in shown),
+        (
+            Key("dashed", _("by sea"), COLOURS[shown[-1]] if shown else INK),
+            any(line.dashed for line in lines),
+        ),
     )
-    lines = [
-        line for leg in shown for line in _flows(moving[moving["leg"] == leg], points, colours[leg], heaviest)
-    ]
-    legend = [
-        *share_legend(_("Demand met")),
-        Key("red_zone", _("red zone"), RED),
-        Key("square", _("hub, sized by capacity")),
-        *(Key("line", legs[leg].lower(), colours[leg]) for leg in shown),
-    ]
+    legend = [*share_legend(_("Demand met")), *(key for key, is_drawn in keys if is_drawn)]
     title = _("{commodity}: demand met", commodity=food) if food else _("Demand met, hubs and main flows")
-    credit = f"{_('The smallest flows are not drawn.')} {land.credit}" if shown else land.credit
+    credit = f"{_('The smallest flows are not drawn.')} {land.credit}".strip() if lines else land.credit
     return Map("map", title, land.frame, land.background, areas, lines, dots, legend, credit)
 
 
-def _ground(scene: Scene[HubSettings], points: dict[str, Position]) -> Ground:
-    land = ground(scene.case, "west_java_districts" if scene.at_home else None, points.values())
-    if scene.case.boundaries or not scene.at_home:
-        return land
-    by_code = {
-        str(feature["properties"]["code"]): feature["geometry"]
-        for feature in bundled_features("west_java_districts")
-    }
-    codes = scene.model.load()["districts"].set_index("name")["code"]
-    return land._replace(areas={name: by_code[codes[name]] for name in points if name in codes})
+def _inside(area: Geometry, at: Position) -> Position:
+    """A regency's middle can lie in the city that it surrounds, and its hub must not seem to."""
+    outline = shape(area)
+    if outline.contains(Point(at)) or not outline.is_valid or outline.is_empty:
+        return at
+    x, y = outline.point_on_surface().coords[0][:2]
+    return x, y
 
 
-def _tips(service: pd.DataFrame) -> dict[str, list[str]]:
+def _hubs(
+    scene: HubScene, points: dict[str, Position], tips: dict[str, list[str]], outlined: Container[str]
+) -> Iterator[Dot]:
+    sizes = [plan["hubs"].groupby("district")["capacity"].sum() for plan in scene.plans]
+    largest = max(max([0, *each]) for each in sizes)
+    for name, tonnes in sizes[0].items():
+        exists = name in scene.settings.open_hubs
+        words = (
+            _("Existing hub for {tonnes:,.0f} t a day", tonnes=tonnes)
+            if exists
+            else _("Hub for {tonnes:,.0f} t a day", tonnes=tonnes)
+        )
+        yield Dot(
+            name=name,
+            key=name,
+            at=points[name],
+            radius=radius_for(tonnes, largest, 10 if name in outlined and not is_large(scene) else 6, 3),
+            form="square",
+            colour=INK,
+            label=say(name) if name in outlined else "",
+            tip=[words, *tips.get(name, [])],
+            data={"hub_tonnes": tonnes, "exists": exists},
+        )
+
+
+def _tips(scene: HubScene) -> dict[str, list[str]]:
     tips: dict[str, list[str]] = {}
-    for row in service.itertuples():
+    for row in scene.plan["service"].itertuples():
         line = _(
             "{commodity}: {share:.0%} of {demand:,.0f} t",
             commodity=row.commodity,
@@ -121,29 +135,6 @@ def _tips(service: pd.DataFrame) -> dict[str, list[str]]:
             demand=row.demand,
         )
         tips.setdefault(row.district, []).append(line)
+    for district, zones in enclaves(scene.plan).items():
+        tips[district].append(_("Red zones cut it off. Opening {zones} would reach it.", zones=zones))
     return tips
-
-
-def _flows(flows: pd.DataFrame, points: dict[str, Position], colour: str, heaviest: float) -> Iterator[Line]:
-    tonnes = flows.groupby(["from", "to"])["tonnes"].sum().sort_values(ascending=False)
-    for (origin, destination), amount in tonnes[
-        tonnes.cumsum() - tonnes < FLOWS_DRAWN * tonnes.sum()
-    ].items():
-        (x0, y0), (x1, y1) = points[origin], points[destination]
-        # Each bends to its right, so that flows in opposite directions do not hide each other.
-        path = [
-            (
-                x0 + (x1 - x0) * t + (y1 - y0) * 0.4 * t * (1 - t),
-                y0 + (y1 - y0) * t - (x1 - x0) * 0.4 * t * (1 - t),
-            )
-            for t in (step / 10 for step in range(11))
-        ]
-        yield Line(
-            name=f"{say(origin)} → {say(destination)}",
-            path=path,
-            colour=colour,
-            width=radius_for(amount, heaviest, 5, 1),
-            arrow=True,
-            tip=[_("{tonnes:,.0f} t a day", tonnes=amount)],
-            data={"from": origin, "to": destination, "tonnes": amount},
-        )
