@@ -124,7 +124,7 @@ def _floor() -> Iterator[tuple[str, Any]]:
         "-m",
         "streamlit",
         "run",
-        page,
+        str(page),
         f"--server.port={port}",
         "--server.headless=true",
     ]

@@ -84,7 +84,8 @@ class _Ways:
         for one, other, step in ((start, end, 1), (end, start, -1)):
             pair = self._origins.get(_rounded(one)), self._destinations.get(_rounded(other))
             if None not in pair and np.isfinite(hours := self._hours[pair]) and hours:
-                way = _way(self._router, self._numbers[0][pair[0]], self._numbers[1][pair[1]], hours)
+                origin, destination = (int(side[at]) for side, at in zip(self._numbers, pair, strict=True))
+                way = _way(self._router, origin, destination, float(hours))
                 return way and way._replace(positions=way.positions[::step])
         return None
 

@@ -46,7 +46,7 @@ def failure(job: Job, key: str) -> None:
 
 
 def _view_of(desk: Desk) -> tuple[Any, ...]:
-    return desk.case, desk.settings, dict(desk.choices), dict(desk.pins), len(desk.refused)
+    return desk.case, desk.settings, dict(desk.choices), dict(desk.pins), desk.step, len(desk.refused)
 
 
 def _await(key: str, unfinished: list[Job], since: float, calls: Iterator[int]) -> None:

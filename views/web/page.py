@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -41,8 +42,8 @@ def show(topic: Topic, more_controls: Callable[[Desk], None] | None = None) -> N
     follow_address(desk)
     road_panel.take_up_roads(desk)
     # The solve starts before anything is drawn.
-    task = None if desk.opened_plan() else solving(topic.model, desk.case, desk.settings)
-    job = task and pool().submit(task, visitor().id)
+    task = solving(topic.model, desk.case, desk.settings)
+    job = None if desk.opened_plan() else pool().submit(task, visitor().id)
     if job and not job.done and not job.latest:
         release_jobs(visitor().id, [job])
     show_address(desk)
@@ -78,8 +79,9 @@ def _body(desk: Desk, job: Job | None) -> Scene[Any] | None:
         return None
     scene = Scene(desk.case, desk.settings, plan, pool(), visitor().id, desk.choices)
     improving = job is not None and plan is not job.value
-    with story:
-        toolbar.story_bar(desk, scene)
+    with story.container():
+        if desk.step is not None:
+            filling("story", desk, scene, partial(toolbar.story_bar, desk))
     with st.container(gap="xsmall"):
         if plan.found:
             still = _("Still looking for a better plan…") if improving else ""

@@ -47,7 +47,7 @@ def story_deck(scene: Scene[Any]) -> bytes:
     for step, own in zip(steps, shown, strict=True):
         if own.plan.found:
             figure = own.awaited(step.chart or _map)
-            deck.slide(step.notice(own), replace(figure, title=f"{step.title}. {figure.title}"))
+            deck.slide(own.awaited(step.notice), replace(figure, title=f"{step.title}. {figure.title}"))
     _assumptions(deck, shown[-1], _("What the last step rests on"))
     return deck.saved()
 
