@@ -30,6 +30,8 @@ class Room:
 
     def __init__(self, width: float, height: float) -> None:
         self._cells = np.zeros((int(width) + 1, int(height) + 1))
+        # The points of the areas that have a name and no dot.
+        self.unmarked = np.empty((0, 2))
 
     def take(self, box: Sequence[float], cost: float = np.inf) -> None:
         left, bottom, right, top = box
@@ -67,11 +69,21 @@ class Room:
         labels = [Label(text, at[0] + dx, at[1] + dy, size) for dx, dy in offsets]
         # A spot further down the list has to be clearly better.
         costs = [self._cost(each) + (4 if rank < 8 else 12) * rank for rank, each in enumerate(labels)]
+        if not radius:
+            costs = [
+                np.inf if self._misleads(each, at) else cost for each, cost in zip(labels, costs, strict=True)
+            ]
         return self._keep(labels[np.argmin(costs)], 1.6 * size * crowded) if min(costs) < np.inf else None
 
     def exactly(self, label: Label, distance: float) -> Label | None:
         """The label, if it would cover nothing at all. Later ones keep the distance from it."""
         return None if self._cost(label) else self._keep(label, distance)
+
+    def _misleads(self, label: Label, at: np.ndarray) -> bool:
+        """Whether the label has strayed so far that it would be read as another area's."""
+        box, points = _box(label), np.vstack([at, self.unmarked])
+        own, *others = np.hypot(*(np.clip(points, box[:2], box[2:]) - points).T)
+        return bool(min(others, default=own) < own)
 
     def _cost(self, label: Label) -> float:
         left, bottom, right, top = _box(label)

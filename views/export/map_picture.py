@@ -141,6 +141,7 @@ def _dots(axes: Axes, dots: Sequence[Dot], points: np.ndarray, pixel: float) -> 
 def _labels(sheet: Sheet, dots: Sequence[Dot], room: Room) -> None:
     """Larger dots choose first."""
     named = sorted((dot for dot in dots if dot.label), key=lambda dot: -dot.radius)
+    room.unmarked = sheet.project(np.reshape([dot.at for dot in named if not dot.radius], (-1, 2)))
     halo = [patheffects.withStroke(linewidth=2.2 * sheet.pixel, foreground="white", alpha=0.85)]
     for dot in named:
         size = rcParams["font.size"] * (0.85 if dot.radius > 5 else 0.72)

@@ -83,6 +83,7 @@ class Labels {
 
     const view = L.bounds([0, 0], map.getSize());
     const named = dots.filter((dot) => dot.label && view.contains(dot.point)).sort((a, b) => b.radius - a.radius);
+    this.unmarked = named.filter((dot) => !dot.radius).map((dot) => dot.point);
     const distance = named.length > CROWD ? 1.6 * this.font : 0;
     for (const dot of named) this.nameDot(dot, distance, 1) || (!distance && this.nameDot(dot, 0, 0.85));
     const said = new Set(named.map((dot) => dot.label));
@@ -103,11 +104,18 @@ class Labels {
     // A spot further down the list has to be clearly better.
     const options = offsets.map(([dx, dy], rank) => {
       const box = boxAround(x + dx, y + dy, w, h);
-      return { box, cost: this.room.cost(box) + (rank < 8 ? 2 : 6) * rank };
+      const cost = this.room.cost(box) + (rank < 8 ? 2 : 6) * rank;
+      return { box, cost: cost < Infinity && !radius && this.misleads(box, { x, y }) ? Infinity : cost };
     });
     const best = options.reduce((a, b) => (b.cost < a.cost ? b : a));
     if (best.cost < Infinity) this.write(label, best.box, size, major ? "major" : radius ? "" : "area", distance);
     return best.cost < Infinity;
+  }
+
+  // Whether an area's name has strayed so far that it would be read as another's.
+  misleads([left, top, right, bottom], own) {
+    const away = ({ x, y }) => Math.hypot(Math.max(left - x, 0, x - right), Math.max(top - y, 0, y - bottom));
+    return this.unmarked.some((point) => away(point) < away(own));
   }
 
   namePlace(name, level, spots) {
