@@ -96,7 +96,7 @@ def name_surroundings(sheet: Sheet, around: Surroundings, room: Room, said: set[
         text, size = name if is_small else place_name(name).upper(), 0.62 * rcParams["font.size"]
         for *at, reach in spots:
             x, y = sheet.project(at)
-            roomy = reach * sheet.zoom > text_width(text, size) / (7 if level == "province" else 3.3)
+            roomy = reach * sheet.zoom > text_width(text, size) / (7 if level == "province" else 4)
             if roomy and (label := room.exactly(Label(text, x, y, size), 1.6 * size if is_small else 4)):
                 style = {"style": "italic", "alpha": 0.8} if is_small else {}
                 sheet.write(label, color=GROUND["name"], zorder=1.3, **style)

@@ -126,7 +126,7 @@ class Labels {
     const w = measured + (level === "subdistrict" ? 0 : 0.06 * size * text.length);
     for (const [lon, lat, reach] of spots) {
       const { x, y } = map.latLngToContainerPoint([lat, lon]);
-      const roomy = map.latLngToContainerPoint([lat, lon + reach]).x - x > w / (level === "province" ? 7 : 3.3);
+      const roomy = map.latLngToContainerPoint([lat, lon + reach]).x - x > w / (level === "province" ? 7 : 4.2);
       const box = boxAround(x, y, w, h);
       if (roomy && this.room.cost(box) === 0) return this.write(text, box, size, level, level === "subdistrict" ? 1.6 * size : 4);
     }
