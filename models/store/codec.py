@@ -94,7 +94,9 @@ def _filled(module: str, name: str, values: dict[str, Any]) -> Any:
         return kind.model_construct(**values)
     if issubclass(kind, tuple):
         return tuple.__new__(kind, values.values())
-    record: Any = object.__new__(kind)
+    if not is_dataclass(kind):
+        raise TypeError("not a record")
+    record = object.__new__(kind)
     for each in fields(kind):
         object.__setattr__(record, each.name, values[each.name])
     return record

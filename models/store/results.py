@@ -77,7 +77,8 @@ class Results:
                 draft.replace(self._path(key))
                 self._room -= len(content)
         except (TypeError, OSError) as error:
-            _log.info("A result is not kept: %r", error)
+            # A kind of result that is not data is a fault in the code, which a developer should see.
+            _log.log(logging.WARNING if isinstance(error, TypeError) else logging.INFO, "Not kept: %r", error)
             with suppress(OSError):
                 draft.unlink()
         if self._room <= 0:

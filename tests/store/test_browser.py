@@ -68,6 +68,8 @@ def pin(page, name):
 
 def pins(page):
     buttons = page.page.get_by_role("button", name="Go back to")
+    # The browser fetches the code for the tabs late, and may draw them after the run has ended.
+    buttons.first.wait_for()
     return [text.removeprefix("Go back to ") for text in buttons.all_inner_texts()]
 
 
@@ -121,6 +123,7 @@ def test_the_same_plan_and_pins_after_a_refresh_a_cut_and_a_kill(browser, tmp_pa
             pin(page, "Second")
             page.page.get_by_role("button", name="Go back to Second").wait_for()
             link = page.settle().page.url
+            assert "work=" in link and "tab=compare" in link
 
             other = Visit(browser, address).open("")
             assert "Your recent work" not in other.text
@@ -138,19 +141,16 @@ def test_the_same_plan_and_pins_after_a_refresh_a_cut_and_a_kill(browser, tmp_pa
             page.context.close()
 
 
-def test_the_home_page_draws_its_maps_and_leads_to_a_region_with_nothing_stored(browser, tmp_path):
+def test_the_home_page_draws_maps_that_lead_to_their_pages_with_nothing_stored(browser, tmp_path):
     command = (sys.executable, "-m", "lumbung.cli", "--no-store")
     with server(command, home=tmp_path / "home") as (address, _process):
         page = Visit(browser, address).open("")
         page.page.wait_for_function(
             "() => document.querySelector('.preview img')?.naturalWidth", timeout=240_000
         )
-        page.page.get_by_role("combobox", name="Region").fill("Cimahi")
-        page.page.get_by_role("option").first.click()
-        page.settle().page.get_by_role("button", name="Start").click()
-        page.page.wait_for_url("**/markets?*")
-        page.page.get_by_role("button", name="Undo").wait_for()
-        page.page.get_by_text("Cimahi").first.wait_for(state="attached")
+        card = page.page.locator(".preview").nth(3).bounding_box()
+        page.page.mouse.click(card["x"] + 50, card["y"] + 50)
+        page.page.wait_for_url("**/relief?*")
         assert "lumbung" not in str(page.context.cookies())
         page.context.close()
     assert not (tmp_path / "home").exists()

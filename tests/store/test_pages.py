@@ -125,6 +125,17 @@ def test_the_list_opens_renames_and_deletes_and_a_named_scenario_never_changes()
     assert "was deleted" in gone.text and "nothing was changed" not in gone.text
 
 
+def test_the_home_page_leads_to_a_region_and_earlier_work_stays_in_the_list():
+    Session("A", rules="study", days="2").upload(b"4")
+    home = Session("A", None)
+    region, question = home.app.selectbox
+    region.select(next(label for label in region.options if "Cimahi" in label))
+    question.select("Relief")
+    assert home.run().click("Start").desk.draft.region
+    text = Session("A", None).text
+    assert "Cimahi" in text and "the bundled case, edited" in text
+
+
 def test_work_whose_browser_has_lost_its_cookie_is_found_from_the_command_line():
     Session("A", rules="study", days="2").upload(b"4").click("Keep", "Flood")
     _changed, link, name = CliRunner().invoke(kept).stdout.strip().split("\t")

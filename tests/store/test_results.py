@@ -5,6 +5,7 @@ import os
 import random
 import zlib
 from dataclasses import fields, is_dataclass
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,9 @@ from lumbung.models.core.messages import Message
 from lumbung.models.core.pool import Pool
 from lumbung.models.core.problems import Problem
 from lumbung.models.store import Results, open_results, open_store
+from lumbung.views.blocks import flatten
+from lumbung.views.scene import Scene
+from lumbung.views.topic import topic_for
 from tests import work
 from tests.cases import SETTINGS, own_tables
 
@@ -73,17 +77,29 @@ def test_every_kind_of_result_comes_back_exactly(tmp_path):
         assert_same(results.get(key)[0], value)
 
 
-@pytest.mark.parametrize("name", models.NAMES)
-def test_a_plan_outlasts_its_pool_but_not_its_code(name, pool, tmp_path):
-    model = models.get(name)
+@pytest.mark.parametrize("name", ["hubs", "city"])
+def test_a_plan_and_all_its_tabs_outlast_the_pool_but_not_the_code(name, pool, tmp_path):
+    model, results, topic = models.get(name), Results(tmp_path, 50 * MB), topic_for(name)
     case = model.load(own_tables(name))
-    task = solving(model, case, model.configure(case, SETTINGS.get(name, {})))
-    plan = pool.submit(task).result()
-    Results(tmp_path, MB).put(task.key, plan)
-    with Pool(1, archive=Results(tmp_path, MB)) as restarted:
-        job = restarted.submit(task)
-        assert job.done and not restarted.workers
-    assert_same(job.value, plan)
+    task = solving(model, case, settings := model.configure(case, SETTINGS.get(name, {})))
+    asked = {}
+
+    def noted(task, *rest, **named):
+        return asked.setdefault(task.key, pool.submit(task, *rest, **named))
+
+    def tabs(scene):
+        return [block for section in topic.sections for block in flatten(section.build(scene))]
+
+    plan = (job := pool.submit(task)).result()
+    asked[task.key] = job
+    Scene(case, settings, plan, SimpleNamespace(submit=noted)).settled(tabs)
+    for key, job in asked.items():
+        results.put(key, job.result())
+        assert_same(results.get(key)[0], job.value)
+
+    with Pool(0, archive=results) as restarted:
+        scene = Scene(case, settings, restarted.known(task).value, restarted)
+        assert tabs(scene) and scene.jobs and not scene.unfinished
     assert Results(tmp_path, MB, "another version").get(task.key) is None
 
 

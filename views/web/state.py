@@ -72,7 +72,8 @@ def bound(
     shown = value if labels is None else _each(labels.__getitem__, value)
     slot, shape = f"bound.{key}", (language(), list(options))
     # A browser that reconnects to a new session still reports its old widgets, so none may share a key.
-    version, first, old_shape = st.session_state.get(slot) or (random.getrandbits(32), None, None)
+    unseen: tuple[int, Any, Any] = random.getrandbits(32), None, None
+    version, first, old_shape = st.session_state.get(slot, unseen)
     if shape != old_shape or st.session_state.get(f"{key}.{version}") != shown:
         version, first = version + 1, shown
         st.session_state[slot] = version, first, shape
