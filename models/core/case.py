@@ -6,13 +6,42 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import pandas as pd
 
 from .messages import Message
 
 DATA = Path(__file__).resolve().parents[2] / "data"
+
+
+@dataclass(frozen=True)
+class ColumnRead:
+    """`header` is empty for a column that stood in a wide table's headers.
+
+    `unit` is the file's, if it names one. An amount has its sum in that unit and in the column's own.
+    """
+
+    header: str
+    column: str
+    unit: Message | None = None
+    total_as_read: float | None = None
+    total: float | None = None
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What became of one file or sheet. `onto` tells whose table it updated, if it was not a whole one."""
+
+    source: str
+    table: str
+    rows_used: int
+    left_out: tuple[Message, ...]
+    columns: tuple[ColumnRead, ...]
+    ignored: tuple[str, ...]
+    onto: Literal["", "own", "bundled"]
+    notes: tuple[Message, ...]
+    digest: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +63,7 @@ class Case:
     roads: Mapping[str, Any] | None = None
     region: str = ""
     answers: Mapping[str, str] = field(default_factory=dict)
+    readings: tuple[Reading, ...] = ()
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         return self.tables[name]
@@ -55,7 +85,11 @@ class Case:
 
     @cached_property
     def fingerprint(self) -> str:
-        return fingerprint_of(self.tables, self.model, sorted(self.bundled))
+        shapes = [
+            [each["properties"], each["geometry"]] for each in (self.boundaries or {}).get("features", ())
+        ]
+        more = [shapes, self.region] if shapes or self.region else []
+        return fingerprint_of(self.tables, self.model, sorted(self.bundled), *more)
 
 
 def fingerprint_of(tables: Mapping[str, pd.DataFrame], *more: Any) -> str:

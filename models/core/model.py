@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from importlib import import_module
 from types import ModuleType
 from typing import Any, Generic
@@ -10,12 +10,14 @@ from typing import Any, Generic
 import numpy as np
 import pandas as pd
 
+from . import roads
 from .audit import CheckFailed
 from .case import Case
 from .intake import Draft, Source, case_of, draft_of
 from .messages import Message
 from .plan import Plan
 from .problems import Problem, raise_if_any
+from .region import estimate_notes, region_tables
 from .schema import Table
 from .settings import S, Settings, derived_defaults, parse_settings
 from .watch import Clock, watcher, watching
@@ -45,12 +47,22 @@ class Model(Generic[S]):
     defaults_for: Callable[[Case], Mapping[str, Any]] = lambda _: {}
     complete_plan: Callable[[Case, S, Plan], Plan] = lambda _case, _settings, plan: plan
 
-    def solve(self, data: Source | Case | None = None, settings: S | None = None, /, **changes: Any) -> Plan:
+    def solve(
+        self,
+        data: Source | Case | None = None,
+        settings: S | None = None,
+        /,
+        *,
+        answers: Mapping[str, Any] | None = None,
+        region: str | None = None,
+        **changes: Any,
+    ) -> Plan:
         """The checked plan for `data` (DataFrames by table name, or a path; by default the bundled case).
 
         Settings go by keyword, on top of `settings` if given. Bad input raises `InputError`.
+        `answers` and `region` are as in `load`.
         """
-        case = self.load(data)
+        case = self.load(data, answers, region)
         chosen = self.adjust(case, settings, changes) if settings else self.configure(case, changes)
         find_plan = self.part("plan").find_plan
         clock, waiting = Clock(chosen.time_limit), watcher()
@@ -64,11 +76,30 @@ class Model(Generic[S]):
         with watching(replace(waiting, on_plan=report and (lambda plan: report(finish(plan))))):
             return finish(find_plan(case, chosen, clock))
 
-    def load(self, data: Source | Case | None = None) -> Case:
-        """The validated case. Required tables that `data` lacks come from the bundled case."""
-        if data is None:
+    def load(
+        self,
+        data: Source | Case | None = None,
+        answers: Mapping[str, Any] | None = None,
+        region: str | None = None,
+    ) -> Case:
+        """The validated case. What `data` lacks comes from the `region` named, or else the bundled case.
+
+        `answers` settles what the files leave open, by the keys that the questions in an `InputError` name.
+        """
+        if isinstance(data, Case):
+            return data
+        if data is None and not region:
             return self._bundled
-        return data if isinstance(data, Case) else case_of(self, draft_of(self, data))
+        draft = self.start_in(region) if region else Draft()
+        draft = draft if data is None else draft_of(self, data, draft)
+        return roads.case_on_roads(
+            self.tables, draft.answering(answers) if answers else draft, partial(case_of, self)
+        )
+
+    def start_in(self, region: str, per_head: Mapping[str, float] | None = None) -> Draft:
+        """A draft with all that the atlas knows of the region. What only the user knows is left empty."""
+        found, tables = region_tables(self, region, per_head)
+        return Draft(region=found.code).with_tables(tables, settled=True)
 
     def configure(self, case: Case, values: Mapping[str, Any]) -> S:
         """Validated settings for the case, from Python values or text."""
@@ -120,12 +151,15 @@ class Model(Generic[S]):
                 notes.append(
                     Message("Estimated rows in table {table:raw}: {count}.", table=name, count=count)
                 )
-        return tuple(dict.fromkeys(notes))
+            elif name in self.estimates and self._is_mostly_bundled(name, table):
+                notes.append(self.estimates[name])
+            notes += [*self._kept_columns(case, name), *estimate_notes(self, name, table)]
+        return tuple(dict.fromkeys([*notes, *roads.road_notes(self.tables, case)]))
 
     def is_home(self, case: Case) -> bool:
         """Whether the case is about the bundled region, so that its outline and presets apply."""
-        if self.places in case.bundled:
-            return True
+        if case.region or self.places in case.bundled:
+            return not case.region
         ours, theirs = (each[self.places].set_index("name") for each in (self._bundled, case))
         shared = ours.index.intersection(theirs.index)
         if len(shared) < 0.9 * max(len(ours), len(theirs)):
@@ -148,6 +182,30 @@ class Model(Generic[S]):
         original = self._bundled.get(name)
         columns = [column.name for column in self.table(name).columns]
         return original is not None and original[columns].equals(table[columns])
+
+    def _is_mostly_bundled(self, name: str, table: pd.DataFrame) -> bool:
+        """A few edits do not make a table the user's own."""
+        original = self._bundled.get(name)
+        if original is None or "basis" in original:
+            return False
+        columns = [c.name for c in self.table(name).columns if c.name not in ("lat", "lon")]
+        rows, ours = (pd.util.hash_pandas_object(each[columns], index=False) for each in (table, original))
+        return bool(rows.isin(ours).mean() > 0.5)
+
+    def _kept_columns(self, case: Case, name: str) -> list[Message]:
+        """Which figures of a table are still the bundled ones, after files updated some of its columns."""
+        updates = [each for each in case.readings if each.table == name and each.onto == "bundled"]
+        given, table = {read.column for each in updates for read in each.columns}, self.table(name)
+        labels = [Message(c.label) for c in table.columns if c.name in given - {*table.key, "code"}]
+        if not labels:
+            return []
+        return [
+            Message(
+                "In “{table}”, your files gave {columns}. The rest is the bundled case's.",
+                table=Message(table.label),
+                columns=labels,
+            )
+        ]
 
     def __reduce__(self) -> tuple[Any, ...]:
         return import_module(_MODELS).get, (self.name,)

@@ -1,5 +1,6 @@
 """What is wrong with a user's input, and where."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
@@ -39,10 +40,12 @@ class Problem:
     # What the user could answer instead of changing the file.
     ask: Literal["table", "column", "decimal", "choice", "file"] | None = None
     question: Question | None = None
+    file: str = ""
 
     @property
     def place(self) -> list[Message]:
         parts = (
+            (self.file or None, Message("file {name:raw}", name=self.file)),
             (self.setting, Message("setting {name:raw}", name=self.setting)),
             (self.table, Message("table {name:raw}", name=self.table)),
             (self.row, Message("row {number:raw}", number=self.row)),
@@ -63,7 +66,32 @@ class InputError(ValueError):
         super().__init__(self.problems)
 
     def __str__(self) -> str:
-        return "\n".join(map(str, self.problems))
+        keys = [problem.question.key for problem in self.problems if problem.question]
+        return "\n".join(
+            f"{problem} {_how_to_answer(problem, problem.question, keys)}"
+            if problem.question
+            else str(problem)
+            for problem in self.problems
+        )
+
+
+def _how_to_answer(problem: Problem, question: Question, keys: list[str]) -> str:
+    """For the command line and for Python, which have no page to pick on."""
+    alone = keys.count(question.key) == 1
+    key = question.key if alone else question.full_key
+    example = question.likely or next(iter(question.options), "VALUE")
+    option, value = "--answer", f"{key}={example}"
+    if problem.ask == "decimal" and alone:
+        option, value = "--decimal", example
+    elif problem.ask == "column" and alone and example != "none":
+        option, value = "--column", f"{problem.table}.{key.removesuffix('.header')}={example}"
+    choices = [
+        answer if label == answer else f"{answer} ({label})" for answer, label in question.options.items()
+    ]
+    listed = "; ".join(choices[:30]) + ("; …" if question.free or len(choices) > 30 else "")
+    value = value if re.fullmatch(r"[\w.=/:-]+", value) else f'"{value}"'
+    lead = "Likely" if question.likely else "For example"
+    return f"Answers: {listed}. {lead}: {option} {value} (in Python, answers={ {key: example} })."
 
 
 def raise_if_any(problems: Iterable[Problem]) -> None:

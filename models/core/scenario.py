@@ -10,10 +10,11 @@ from typing import Any
 import pandas as pd
 
 from .. import NAMES, get
-from .case import Case
+from .case import Case, Reading
 from .intake import Draft
-from .intake.boundaries import read_boundaries
+from .intake.files.shapes import read_boundaries
 from .intake.limits import check_size, refusal
+from .intake.packing import pack, unpack
 from .messages import Message
 from .plan import Plan, rows_of
 from .problems import InputError
@@ -46,6 +47,7 @@ def save_scenario(scenario: Scenario) -> bytes:
         "roads": case.roads,
         "region": case.region,
         "answers": dict(case.answers),
+        "readings": pack(list(case.readings)),
         "plan": None,
     }
     if plan and plan.found:
@@ -69,9 +71,12 @@ def open_scenario(file: str, data: bytes) -> Scenario:
                 file, Message("This scenario is from a newer version of Lumbung. Upgrade to open it.")
             )
         model = get(content["model"])
-        outlines = content["boundaries"] and read_boundaries(file, json.dumps(content["boundaries"]).encode())
-        draft = Draft(boundaries=outlines, roads=content.get("roads"), region=str(content.get("region", "")))
-        draft = draft.answering(content.get("answers", {}))
+        draft = Draft(
+            boundaries=content["boundaries"] and _outlines(file, content["boundaries"]),
+            roads=content.get("roads"),
+            region=str(content.get("region", "")),
+            readings=tuple(each for each in unpack(content.get("readings", [])) if isinstance(each, Reading)),
+        ).answering(content.get("answers", {}))
         case = model.load(draft.with_tables(unpack_tables(content["tables"]), settled=True))
         scenario = Scenario(case, model.configure(case, content["settings"]), name=str(content["name"]))
         if content["plan"] is None:
@@ -95,6 +100,21 @@ def open_scenario(file: str, data: bytes) -> Scenario:
         ) from error
     notice = Message("The scenario was changed after it was saved, so its plan is worked out again.")
     return replace(scenario, case=replace(case, notices=(*case.notices, notice)))
+
+
+def _outlines(file: str, stored: Mapping[str, Any]) -> dict[str, Any]:
+    """As they were saved, so that the case is the same one. Reading them as a file only vouches for them."""
+    read = read_boundaries(file, json.dumps(stored).encode())["features"]
+    sound = len(read) == len(stored["features"]) and "crs" not in stored
+    features = [
+        {
+            "type": "Feature",
+            "properties": {"name": each["properties"].get("name")},
+            "geometry": each["geometry"],
+        }
+        for each in (stored["features"] if sound else read)
+    ]
+    return {"type": "FeatureCollection", "features": features}
 
 
 def pack_tables(tables: Mapping[str, pd.DataFrame]) -> dict[str, Any]:

@@ -9,7 +9,7 @@ import pytest
 
 from lumbung import models
 from lumbung.models.core.intake import Draft, Upload, add_uploads
-from lumbung.models.core.intake.numerals import readings
+from lumbung.models.core.intake.tables.numerals import readings
 from lumbung.models.core.names import Names
 from lumbung.models.core.schema import Column
 from lumbung.views.export.template import template

@@ -13,6 +13,7 @@ from lumbung.models.core.intake import (
     Draft,
     Upload,
     add_uploads,
+    case_of,
     draft_from,
     draft_of,
     pack_draft,
@@ -46,7 +47,7 @@ def test_no_road_survives(language):
 def test_roads_travel_with_the_case():
     roads = {"nodes": [[1.5, 2.5]], "file": "a.osm"}
     draft = draft_of(HUBS, INPUTS / "no-road", Draft(roads=roads))
-    assert draft_from(reopened(HUBS.load(stored(draft)))).roads == roads
+    assert draft_from(case_of(HUBS, stored(draft))).roads == roads
 
 
 def test_a_faulty_draft_is_stored_whole():

@@ -8,7 +8,9 @@ from uuid import uuid4
 import pandas as pd
 import streamlit as st
 
-from lumbung.models.core.intake.cells import as_text
+from lumbung.models.core.estimates import ESTIMATED, mark_given
+from lumbung.models.core.intake.draft import Draft, Layer
+from lumbung.models.core.intake.files.grid import as_text
 from lumbung.models.core.schema import Table
 
 from ..i18n import _, language
@@ -26,20 +28,19 @@ class _Editing:
 
     key: str
     start: pd.DataFrame
-    produced: pd.DataFrame | None
+    # The file whose rows these are, if they are shown as they came.
+    source: str | None
+    draft: Draft
 
 
 def table_editor(desk: Desk, name: str, where: str) -> None:
     table, slot = desk.topic.model.table(name), f"editing.{desk.topic.model.name}.{name}.{where}.{language()}"
     editing: _Editing | None = st.session_state.get(slot)
-    if (
-        editing is None
-        or editing.key not in st.session_state
-        or editing.produced is not desk.draft.tables.get(name)
-    ):
-        editing = st.session_state[slot] = _Editing(
-            uuid4().hex, _with_ticks(_rows_to_edit(desk, name), table), desk.draft.tables.get(name)
-        )
+    if editing is None or editing.key not in st.session_state or editing.draft is not desk.draft:
+        layer = _faulty_layer(desk, name)
+        source = layer.origin.source if layer and not layer.settled else None
+        rows = _with_ticks(_rows_to_edit(desk, table), table)
+        editing = st.session_state[slot] = _Editing(uuid4().hex, rows, source, desk.draft)
     if editing.start.size > MOST_CELLS:
         write(
             "p",
@@ -55,7 +56,7 @@ def table_editor(desk: Desk, name: str, where: str) -> None:
         config[column.name] = (
             kinds.NumberColumn(**about, format="%.12g") if numeric else kinds.TextColumn(**about)
         )
-    config["basis"] = None
+    config["basis"] = config[ESTIMATED] = None
     config[_NO_ROAD] = st.column_config.CheckboxColumn(_("No road"), default=False)
     shown = editing.start.rename_axis(_ROW).reset_index()
     st.data_editor(
@@ -70,19 +71,22 @@ def table_editor(desk: Desk, name: str, where: str) -> None:
     )
 
 
-def _rows_to_edit(desk: Desk, name: str) -> pd.DataFrame:
-    """The table as read or, while the draft has problems, as it came."""
-    raw = desk.draft.tables.get(name)
-    if raw is not None and desk.problems:
-        return pd.DataFrame({header: _editable(raw[header]) for header in raw})
-    rows = desk.case.get(name)
-    if rows is None:
-        kinds = {
-            column.name: "str" if column.kind == "text" else float
-            for column in desk.topic.model.table(name).columns
-        }
-        return pd.DataFrame(columns=list(kinds)).astype(kinds)
-    return rows.astype(dict.fromkeys(rows.select_dtypes("number"), float)).set_axis(rows.index + 2)
+def _faulty_layer(desk: Desk, name: str) -> Layer | None:
+    """The table as it came, while it has a cell to mend or a question to answer."""
+    for layer in reversed(desk.draft.layers(name)):
+        own = [p for p in desk.problems if p.table == name and p.file == layer.origin.source]
+        if any(p.question or p.value or (p.row and not layer.settled) for p in own):
+            return layer if not layer.settled or len(desk.draft.layers(name)) == 1 else None
+    return None
+
+
+def _rows_to_edit(desk: Desk, table: Table) -> pd.DataFrame:
+    if layer := _faulty_layer(desk, table.name):
+        return pd.DataFrame({header: _editable(cells) for header, cells in layer.rows.items()})
+    rows = desk.rows(table.name)
+    rows = pd.DataFrame(columns=[column.name for column in table.columns]) if rows is None else rows
+    kinds = {column.name: "str" if column.kind == "text" else float for column in table.columns}
+    return rows.astype(kinds).set_axis(rows.index + 2)
 
 
 def _with_ticks(rows: pd.DataFrame, table: Table) -> pd.DataFrame:
@@ -111,6 +115,7 @@ def _apply(desk: Desk, name: str, editing: _Editing) -> None:
     for at, cells in changes["edited_rows"].items():
         for header, value in cells.items():
             rows.loc[rows.index[int(at)], header] = value
+        rows = mark_given(rows, cells, rows.index == rows.index[int(at)]).astype(object)
     following = max(rows.index, default=1) + 1
     rows = rows.drop(rows.index[changes["deleted_rows"]])
     for number, cells in enumerate(changes["added_rows"], following):
@@ -119,5 +124,8 @@ def _apply(desk: Desk, name: str, editing: _Editing) -> None:
     if _NO_ROAD in rows:
         km = next(column.name for column in desk.topic.model.table(name).columns if column.closable)
         rows.loc[rows.pop(_NO_ROAD).eq(True), km] = inf
-    desk.edit(name, rows)
-    editing.produced = desk.draft.tables.get(name)
+    if editing.source is None:
+        desk.edit(name, rows)
+    else:
+        desk.mend(name, editing.source, rows)
+    editing.draft = desk.draft

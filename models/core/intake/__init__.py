@@ -1,18 +1,31 @@
-"""From files or DataFrames to a validated case: files -> sheets -> a draft that can be mended -> a case."""
+"""From files or DataFrames to a validated case, in three steps.
 
-from .draft import Draft, Source, Upload, add_uploads, draft_from, draft_of
+`files` reads a file into grids. `tables` makes a grid a tidy table in its schema's columns and units. `cases`
+joins and checks the tables. Between them stands the `Draft`, with what came and what was answered.
+"""
+
+from . import moved
+from .cases.validate import Outcome, Unfinished, case_of, examine, tables_of
+from .draft import Draft, draft_from
 from .packing import pack_draft, unpack_draft
-from .validate import case_of, tables_of
+from .sources import Source, draft_of
+from .uploads import Upload, add_uploads, place_answered
 
 __all__ = [
     "Draft",
+    "Outcome",
     "Source",
+    "Unfinished",
     "Upload",
     "add_uploads",
     "case_of",
     "draft_from",
     "draft_of",
+    "examine",
     "pack_draft",
+    "place_answered",
     "tables_of",
     "unpack_draft",
 ]
+
+moved.keep_importable(__name__)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import fields
+from dataclasses import fields, replace
 from datetime import date, datetime, time, timedelta
 from math import isfinite
 from typing import Any
@@ -10,17 +10,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..case import ColumnRead, Reading
 from ..messages import Message
 from ..problems import Problem, Question
-from .draft import Draft
+from .draft import Draft, Layer
+from .files.grid import Sheet
+from .tables.layout import Origin
 
-_CLASSES = {each.__name__: each for each in (Draft, Problem, Question)}
+_CLASSES = {
+    each.__name__: each for each in (Draft, Layer, Origin, Sheet, Reading, ColumnRead, Problem, Question)
+}
 # A stored template comes from a file, and a format string can reach into the objects that it is given.
 _PLAIN_FIELD = re.compile(r"\{\w+(:(raw|rp|,?(\.\d{1,2})?[dfg%]?))?\}")
 
 
 def pack_draft(draft: Draft) -> dict[str, Any]:
-    packed: dict[str, Any] = pack(draft)
+    packed: dict[str, Any] = pack(replace(draft, extract=None))
     return packed
 
 

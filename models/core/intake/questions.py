@@ -1,11 +1,10 @@
 """Asking the user what a file leaves open, and looking up what they have answered."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 from ..messages import Message
-from ..names import Names
 from ..problems import Problem, Question
 
 # Answering this key with "yes" takes the likely answer to every question that has one.
@@ -27,8 +26,8 @@ class Inquiry:
     used: dict[str, str] = field(default_factory=dict)
 
     def about(self, file: str) -> "Inquiry":
-        """The same inquiry, for questions about one file."""
-        return replace(self, file=file)
+        """An inquiry about one file, with problems and notices of its own."""
+        return Inquiry(self.answers, file, used=self.used)
 
     def given(self, key: str) -> str | None:
         """The answer, for a matter that need not be asked about."""
@@ -54,18 +53,25 @@ class Inquiry:
         """
         question = Question(key, options, likely, free, self.file)
         typed = self.answers.get(question.full_key, self.answers.get(key))
-        if typed is None and self.answers.get(LIKELY) == "yes":
-            typed = likely
-        answer = typed and (Names(options).find(typed) or (typed if free else None))
+        answer = typed and (option_meant(typed, options) or (typed if free else None))
         if answer:
             self.used[question.full_key] = answer
             return answer
         if typed is not None:
             cause = Message("{cause} “{answer:raw}” is not one of the answers.", cause=cause, answer=typed)
+        self.used.pop(question.full_key, None)
         if not any(p.question and p.question.full_key == question.full_key for p in self.problems):
-            self.problems.append(Problem(cause, **{"ask": "choice", **place}, question=question))
+            self.problems.append(
+                Problem(cause, **{"ask": "choice", "file": self.file, **place}, question=question)
+            )
         return likely
 
     def note(self, notice: Message) -> None:
         if notice not in self.notices:
             self.notices.append(notice)
+
+
+def option_meant(typed: str, options: Iterable[str]) -> str | None:
+    """The option that was typed, in any case and spacing."""
+    by_key = {"".join(option.casefold().split()): option for option in options}
+    return typed if typed in by_key.values() else by_key.get("".join(typed.casefold().split()))

@@ -7,13 +7,16 @@ from math import inf, isfinite, nan
 from numbers import Real
 from typing import Any, Literal
 
-from ..schema import Column
+from ...schema import Column
 
 Mark = Literal[".", ","]
 # What a cell comes to with a decimal point and with a decimal comma; a reading that is impossible is absent.
 Readings = dict[Mark, float]
 
-_NOTHING = {"", "-", "—", "na", "n/a", "n.a.", "#n/a", "null", "none", "nan"}
+# How statistics offices write nil.
+DASHES = ("-", "–", "—", "−")
+_NOTHING = {"", *DASHES, "...", "na", "n/a", "n.a.", "null", "none", "nan"}
+_BEYOND_DOUBT = re.compile(r"\d{1,15}|(?P<point>\d{1,15}\.(\d{1,2}|\d{4,20}))", re.ASCII)
 _NO_ROAD = re.compile(
     r"no (road|route|link|access)|closed|blocked|impassable|unreachable|null|none|inf(inity)?|∞|x"
     r"|(tidak|tak) (ada( (jalan|rute|akses))?|terhubung)|(jalan )?(ter)?putus|(di|ter)?tutup"
@@ -33,6 +36,8 @@ _SYNTAX: dict[Mark, re.Pattern[str]] = {".": _syntax(".", ","), ",": _syntax(","
 
 def readings(cell: Any, column: Column) -> Readings:
     """NaN for an empty cell, and no reading at all for one that is not a finite number."""
+    if isinstance(cell, str) and (simple := _BEYOND_DOUBT.fullmatch(cell)):
+        return {".": float(cell)} if simple["point"] else dict.fromkeys(_SYNTAX, float(cell))
     if column.closable and _NO_ROAD.fullmatch(" ".join(str(cell).casefold().split())):
         return dict.fromkeys(_SYNTAX, inf)
     if isinstance(cell, Real) and not isinstance(cell, bool):

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from ..messages import Message
-from .cells import TableReader
+from ...messages import Message
+from ..tables.cells import TableReader
 
 # Suppliers may be anywhere. The places of any other table belong to one region.
 ANYWHERE = {"suppliers"}
