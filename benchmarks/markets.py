@@ -6,7 +6,8 @@ from functools import partial
 from lumbung.models.markets import MODEL, MarketSettings
 from reference.markets import random_case, solve_study
 
-from .measure import Result, against_study, at_scale, median_and_worst, solve_seconds
+from .first_plan import first_plan
+from .measure import Result, against_study, at_most, at_scale, median_and_worst, solve_seconds
 
 WEIGHTS = (1e3, 5e3, 1e4, 5e4, 1e5, 1.5e5, 2e5, 5e5, 1e6)
 
@@ -14,6 +15,7 @@ WEIGHTS = (1e3, 5e3, 1e4, 5e4, 1e5, 1.5e5, 2e5, 5e5, 1e6)
 def speed() -> Iterator[Result]:
     cases = [{"weight_openings": weight} for weight in WEIGHTS]
     yield from median_and_worst("markets, nine values of ω1", MODEL, cases, 0.7, 2)
+    yield at_most("markets, field rules", solve_seconds(MODEL, rules="field"), 1.5)
 
 
 def study() -> Iterator[Result]:
@@ -22,4 +24,7 @@ def study() -> Iterator[Result]:
 
 
 def scale() -> Iterator[Result]:
-    yield at_scale("280 markets, 1,500 neighbourhoods", MODEL, random_case(1, 280, 1500))
+    tables, size = random_case(1, 280, 1500), "280 markets, 1,500 neighbourhoods"
+    yield at_scale(size, MODEL, tables)
+    yield at_scale(f"{size}, field rules", MODEL, tables, rules="field")
+    yield first_plan(f"{size}, field rules", MODEL, tables, rules="field")

@@ -1,4 +1,4 @@
-"""The market study's day-by-day formulation (Eq. 1-9), and random cases."""
+"""The market study's day-by-day formulation (Eq. 1-9) with the field rules, and random cases."""
 
 import math
 from itertools import product
@@ -48,7 +48,7 @@ def solve_study(case: Case, settings: MarketSettings, seconds: float = 60) -> Ou
     y = model.y = pyo.Var(homes, sites, days, domain=pyo.NonNegativeReals)
     model.objective = pyo.Objective(
         expr=settings.weight_openings * sum(x.values())
-        + settings.weight_distance * sum(c[k][m] * y[k, m, d] for k, m, d in y)
+        + settings.weight_distance * sum(c[k][m] * y[k, m, d] for k, m, d in y if c[k][m] < math.inf)
         + settings.weight_spread * sum(pi[m] * y[k, m, d] for k, m, d in y)
         + settings.weight_crowding
         * sum((sum(y[k, m, d] for k in homes) - eta[m] * x[m, d]) / pi[m] for m, d in x)
@@ -57,12 +57,16 @@ def solve_study(case: Case, settings: MarketSettings, seconds: float = 60) -> Ou
     for m in sites:
         rules.add(sum(x[m, d] for d in days) >= settings.min_open_days)  # Eq. 5, 9
     for k, m, d in y:
-        too_far = settings.max_km is not None and c[k][m] > settings.max_km
+        too_far = math.isinf(c[k][m]) or (settings.max_km is not None and c[k][m] > settings.max_km)
         rules.add(y[k, m, d] <= (0 if too_far else n[k]) * x[m, d])  # Eq. 6
     for k in homes:
         rules.add(sum(y[k, m, d] for m, d in x) == n[k])  # Eq. 7
     for m, d in product(sites, days):
         rules.add(sum(y[k, m, d] for k in homes) <= eta[m])  # Eq. 8
+        if settings.max_shoppers is not None:
+            rules.add(sum(y[k, m, d] for k in homes) <= settings.max_shoppers)
+        if not settings.idle_days:
+            rules.add(sum(y[k, m, d] for k in homes) >= x[m, d])
     if settings.max_market_days is not None:
         rules.add(sum(x.values()) <= settings.max_market_days)
     return optimise(model, seconds, gap=settings.gap)

@@ -225,7 +225,7 @@ class Search:
         self, model: pyo.ConcreteModel, problem: LockdownProblem, shared: bool
     ) -> pyo.ConcreteModel:
         if self.settings.confidence:
-            known = self.best and (self.best.shares, self.best.stock[:, 0])
+            known = (self.best.shares, self.best.stock[:, 0]) if self.best else None
             add_reserve(model, problem, shared, self._tried.values(), self._risks, known)
         return model
 

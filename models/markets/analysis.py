@@ -9,16 +9,15 @@ import pandas as pd
 from ..core.case import Case
 from ..core.plan import Plan
 from .inputs import MarketSettings
-from .problem import MarketProblem, measure
+from .problem import MarketProblem, measure, usual_crowd
 from .reasons import fewest_market_days
 
 
 def baseline(case: Case, settings: MarketSettings) -> dict[str, float]:
     """The metrics with every market open daily and everyone going to the nearest, however full it gets."""
     problem = MarketProblem.of(case, settings)
-    sent = np.zeros(problem.km.shape, int)
-    sent[np.arange(len(sent)), problem.km.argmin(axis=1)] = problem.households
-    return measure(problem, np.full(len(problem.capacity), settings.days), sent)
+    metrics = measure(problem, np.full(len(problem.capacity), settings.days), problem.to_the_nearest())
+    return metrics | {"largest_crowd": usual_crowd(case, settings)}
 
 
 def trips(plan: Plan, day: int | None = None) -> pd.DataFrame:
@@ -43,6 +42,12 @@ def market_day_ceilings(case: Case, settings: MarketSettings, points: int = 22) 
     return [{"weight_openings": 0, "max_market_days": cap} for cap in sorted({round(cap) for cap in caps})]
 
 
+def crowd_ceilings(case: Case, settings: MarketSettings) -> list[dict[str, Any]]:
+    """Changes that cap the largest crowd at multiples of the baseline's, and then not at all."""
+    usual = usual_crowd(case, settings)
+    return [{"max_shoppers": cap} for cap in (usual, 2 * usual, 4 * usual, None)]
+
+
 def beyond_weighted_sums(points: Sequence[tuple[float, float]], tolerance: float = 0.0) -> list[bool]:
     """For (market-days, rest of the objective) points: which are efficient yet above the convex hull."""
 
@@ -56,9 +61,12 @@ def beyond_weighted_sums(points: Sequence[tuple[float, float]], tolerance: float
 
 
 def closures(settings: MarketSettings, plan: Plan) -> dict[str, dict[str, Any]]:
-    """For each open market, busiest first, the change that shuts it."""
+    """For each open market, busiest first, the change that shuts it and keeps every limit as it is."""
     shoppers = plan["schedule"].groupby("market")["shoppers"].sum().sort_values(ascending=False)
-    return {market: {"closed": (*settings.closed, market)} for market in shoppers.index}
+    return {
+        market: {"closed": (*settings.closed, market), "max_shoppers": settings.max_shoppers}
+        for market in shoppers.index
+    }
 
 
 def rank_closures(plan: Plan, replanned: Mapping[str, Plan]) -> pd.DataFrame:
@@ -69,10 +77,20 @@ def rank_closures(plan: Plan, replanned: Mapping[str, Plan]) -> pd.DataFrame:
             "market": market,
             "households": shoppers[market],
             "status": after.status,
-            "harm": (after.objective or 0) - (plan.objective or 0) if after.found else np.inf,
-            **{name: after.metrics.get(name, np.nan) for name in ("mean_km", "longest_km", "openings")},
+            "harm": _harm(plan, after),
+            **{
+                name: after.metrics.get(name, np.nan)
+                for name in ("mean_km", "longest_km", "openings", "largest_crowd")
+            },
         }
         for market, after in replanned.items()
     ]
-    columns = ["market", "households", "status", "harm", "mean_km", "longest_km", "openings"]
+    columns = ["market", "households", "status", "harm", "mean_km", "longest_km", "openings", "largest_crowd"]
     return pd.DataFrame(rows, columns=columns).sort_values("harm", ascending=False, ignore_index=True)
+
+
+def _harm(plan: Plan, after: Plan) -> float:
+    """Infinite where no plan is left, and unknown where the search ran out of time."""
+    if after.found:
+        return (after.objective or 0) - (plan.objective or 0)
+    return np.inf if after.status == "infeasible" else np.nan

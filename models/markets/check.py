@@ -1,4 +1,4 @@
-"""Checks a market plan against the study's Eq. 1-9, from its tables alone."""
+"""Checks a market plan against the study's Eq. 1-9 and the field rules, from its tables alone."""
 
 import numpy as np
 import pandas as pd
@@ -41,9 +41,17 @@ def check(case: Case, settings: MarketSettings, plan: Plan) -> list[str]:
     audit.holds(
         "capacity_holds", shoppers <= capacity[shoppers.index.get_level_values(0)].to_numpy()
     )  # Eq. 8
+    if settings.max_shoppers is not None:
+        audit.holds("crowds_are_small_enough", shoppers <= settings.max_shoppers)
+    if not settings.idle_days:
+        audit.holds("no_day_is_idle", (shoppers[is_open] > 0).sum() == len(schedule))
+    planned = schedule.set_index(["market", "day"])["shoppers"]
+    audit.holds("the_timetable_matches_the_visits", planned == shoppers.reindex(planned.index, fill_value=0))
 
     all_km = road_km(case["neighbourhoods"], case["markets"], settings.detour, case.get("distances"))
     km = all_km[homes.index.get_indexer(visits["neighbourhood"]), markets.index.get_indexer(visits["market"])]
+    if not audit.holds("trips_have_roads", np.isfinite(km)):
+        return audit.broken
     if settings.max_km is not None:
         audit.at_most("trips_are_short_enough", km, settings.max_km)
 
@@ -55,6 +63,7 @@ def check(case: Case, settings: MarketSettings, plan: Plan) -> list[str]:
         "crowding": (sent / rate).sum() - (open_days * capacity / markets["spread_rate"]).sum(),  # Eq. 4
     }
     audit.equal("metrics_match", [plan.metrics[name] for name in objectives], list(objectives.values()), 1e-3)
+    audit.holds("metrics_match", plan.metrics["largest_crowd"] == shoppers.max())
     terms = [getattr(settings, f"weight_{name}") * value for name, value in objectives.items()]
     audit.equal("objective_matches", plan.objective, sum(terms), 1e-6 + 1e-9 * np.abs(terms).sum())
     return audit.broken

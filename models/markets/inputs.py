@@ -1,12 +1,14 @@
 """The tables and settings of the markets model."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import pandas as pd
 
 from ..core.case import Case
 from ..core.messages import N_, Message
 from ..core.model import Model
+from ..core.plan import Plan
 from ..core.problems import Problem
 from ..core.schema import Column, Table, distances_table, name_column, position_columns
 from ..core.settings import Settings, detour_setting, log_steps, setting, steps
@@ -36,6 +38,7 @@ MARKETS = Table(
     key=("name",),
     max_rows=600,
     aliases=("pasar",),
+    basis_of=("kiosks", "spread_rate"),
 )
 NEIGHBOURHOODS = Table(
     "neighbourhoods",
@@ -51,8 +54,15 @@ NEIGHBOURHOODS = Table(
     key=("name",),
     max_rows=8000,
     aliases=("neighborhoods", "kelurahan"),
+    basis_of=("households",),
 )
 DISTANCES = distances_table(("neighbourhoods.name",), ("markets.name",))
+
+
+def _twice_the_usual_crowd(case: Case, settings: "MarketSettings") -> int | None:
+    from .problem import usual_crowd  # which imports this module
+
+    return 2 * usual_crowd(case, settings) or None
 
 
 class MarketSettings(Settings):
@@ -83,7 +93,7 @@ class MarketSettings(Settings):
     weight_crowding: float = setting(
         1,
         N_("More room to spare (ω4)"),
-        N_("The reward for unused room in open markets. A high reward opens markets that nobody is sent to."),
+        N_("The reward for unused room in open markets. A high reward opens markets that few are sent to."),
         ge=0,
         le=MAX_WEIGHT,
         stops=log_steps(-2, 2),
@@ -105,6 +115,25 @@ class MarketSettings(Settings):
         le=1,
         percent=True,
         stops=steps(0.05, 1, 0.05),
+    )
+    max_shoppers: int | None = setting(
+        None,
+        N_("Largest crowd allowed"),
+        N_(
+            "The most households at one market on one day. The field rules allow twice the largest crowd "
+            "of the baseline."
+        ),
+        ge=1,
+        le=10**12,
+        field=_twice_the_usual_crowd,
+        unit=N_("households"),
+        stops=(*log_steps(2, 6, (1, 1.5, 2, 3, 5, 7))[1:], None),
+    )
+    idle_days: bool = setting(
+        True,
+        N_("Allow idle days"),
+        N_("A market may open on a day on which nobody is sent to it."),
+        field=False,
     )
     closed: tuple[str, ...] = setting(
         (),
@@ -172,6 +201,12 @@ def _settings_problems(case: Case, settings: MarketSettings) -> Iterator[Problem
         yield Problem(cause, setting="min_open_days", value=str(settings.min_open_days))
 
 
+def _complete_plan(_case: Case, _settings: MarketSettings, plan: Plan) -> Plan:
+    return replace(
+        plan, metrics={"largest_crowd": int(plan["schedule"]["shoppers"].max())} | dict(plan.metrics)
+    )
+
+
 MODEL = Model(
     "markets",
     (MARKETS, NEIGHBOURHOODS, DISTANCES),
@@ -183,4 +218,5 @@ MODEL = Model(
     },
     case_problems=_case_problems,
     settings_problems=_settings_problems,
+    complete_plan=_complete_plan,
 )

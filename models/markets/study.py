@@ -35,6 +35,8 @@ MARKET_DAYS = {
     },
     (1, "weight_crowding"): {0.01: 28, 0.1: 28, 0.5: 28, 1: 35, 5: 107, 10: 130},
 }
+# The ω1 of the plan that it recommends for each scenario: the one with the lowest OF3 on its data.
+RECOMMENDED = {0: 50_000, 1: 10_000}
 # Table 4 at ω1 = 100,000.
 DEFAULT_ROW = {
     "openings": 19,

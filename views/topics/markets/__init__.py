@@ -1,15 +1,19 @@
 """The market schedule, as it is put to people."""
 
-from lumbung.models import Case
+from functools import partial
+
+from lumbung.models import Case, Plan
 from lumbung.models.core.messages import N_
 from lumbung.models.markets import MODEL, MarketSettings, analysis, study
 
 from ...blocks import KeyFigure
+from ...clicks import Placed
 from ...i18n import _, plural
 from ...scene import Scene
-from ...topic import Changes, PlaceScores, Section, Step, Topic
+from ...topic import Changes, FileKind, PlaceScores, Section, Step, Topic
 from ..parts import noting
 from . import sections, trade_offs
+from .findings import FINDINGS
 from .map import draw
 from .results import RESULT_LABELS
 
@@ -19,10 +23,10 @@ def presets(case: Case) -> dict[str, Changes]:
     if not MODEL.is_home(case):
         return {_("Markets may stay shut"): {}, _("Every market opens"): once}
     return {
-        _("Scenario 1: some stay shut"): {},
-        _("Scenario 2: all open once"): once,
-        _("Recommended for scenario 1"): {"weight_openings": 50_000},
-        _("Recommended for scenario 2"): {**once, "weight_openings": 10_000},
+        _("Scenario 1: some may stay shut"): {},
+        _("Scenario 2: every market opens"): once,
+        _("The study's weights, scenario 1"): {"weight_openings": study.RECOMMENDED[0]},
+        _("The study's weights, scenario 2"): {**once, "weight_openings": study.RECOMMENDED[1]},
         _("The 30% visitor decree"): {"visitor_limit": 0.3},
     }
 
@@ -45,9 +49,25 @@ def figures(scene: Scene[MarketSettings]) -> list[KeyFigure]:
         (_("Average trip"), "mean_km", ",.1f", "{} km"),
         (_("Longest trip"), "longest_km", ",.1f", "{} km"),
         (_("Average spread rate"), "mean_spread_rate", ".2f", "{}"),
-        (_("Fullest market-day"), "busiest_share", ".0%", "{}"),
+        (_("Largest crowd"), "largest_crowd", ",.0f", "{}"),
     )
     return [KeyFigure(label, ours[name], base[name], spec, unit) for label, name, spec, unit in shown]
+
+
+def rules_effect(_scene: Scene[MarketSettings], study: Plan, field: Plan) -> str:
+    return _(
+        "Field rules: crowds up to {crowd} on {days} market-days. The study: {before} on {days_before}.",
+        crowd=field.metrics["largest_crowd"],
+        days=field.metrics["openings"],
+        before=study.metrics["largest_crowd"],
+        days_before=study.metrics["openings"],
+    )
+
+
+def _notices(kind: str, scene: Scene[MarketSettings]) -> bytes:
+    from ...export import notices  # late, so that the page need not load the PDF library
+
+    return notices.market_notices(scene) if kind == "markets" else notices.neighbourhood_notices(scene)
 
 
 def story(case: Case) -> list[Step]:
@@ -67,23 +87,29 @@ def story(case: Case) -> list[Step]:
             {},
             noting(
                 N_(
-                    "{openings} market-days feed the same households. The average trip grows only to "
-                    "{mean_km:.1f} km."
+                    "{openings} market-days feed the same households, with trips of {mean_km:.1f} km. But "
+                    "{largest_crowd} of them meet at one market on one day."
                 )
             ),
         ),
         Step(
-            _("Admit only 30% of capacity"),
-            {"visitor_limit": 0.3},
-            noting(N_("Less room needs more days: {openings} market-days, at {markets_open} markets.")),
+            _("Cap the crowd, under the field rules"),
+            {"rules": "field"},
+            noting(
+                N_(
+                    "No crowd may be more than twice that of an ordinary week. The largest is now "
+                    "{largest_crowd}, and that takes {openings} market-days."
+                )
+            ),
+            trade_offs.crowd_against_days,
         ),
         Step(
             _("An outbreak shuts Sederhana"),
-            {"visitor_limit": 0.3, "closed": ["Sederhana"]},
+            {"rules": "field", "closed": ["Sederhana"]},
             noting(
                 N_(
-                    "Its shoppers move to other markets, where the average spread rate is "
-                    "{mean_spread_rate:.2f}."
+                    "Its shoppers move to other markets. Over the whole city, the average spread rate is "
+                    "now {mean_spread_rate:.2f}."
                 )
             ),
         ),
@@ -98,15 +124,8 @@ TOPIC = Topic(
     place=N_("Bandung"),
     citation=study.CITATION,
     baseline=N_("every market opens daily, and everyone goes to the nearest"),
-    main_settings=(
-        "weight_openings",
-        "weight_distance",
-        "weight_spread",
-        "weight_crowding",
-        "visitor_limit",
-        "min_open_days",
-        "closed",
-    ),
+    main_settings=("weight_openings", "weight_crowding", "max_shoppers", "visitor_limit", "closed"),
+    presented_settings=("weight_openings", "max_shoppers", "visitor_limit"),
     presets=presets,
     answer=answer,
     figures=figures,
@@ -123,5 +142,14 @@ TOPIC = Topic(
     places=lambda scene: PlaceScores(_("Average trip (km)"), ",.1f", analysis.trips(scene.plan)["km"], False),
     story=story,
     result_labels=RESULT_LABELS,
+    rules_effect=rules_effect,
     toggles="closed",
+    placed=(Placed("markets", N_("market")),),
+    findings=FINDINGS,
+    files={
+        "market-notices.pdf": FileKind(N_("A notice for each market (PDF)"), partial(_notices, "markets")),
+        "neighbourhood-notices.pdf": FileKind(
+            N_("A notice for each neighbourhood (PDF)"), partial(_notices, "neighbourhoods")
+        ),
+    },
 )

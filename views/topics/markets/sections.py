@@ -1,6 +1,9 @@
 """The timetable, who is worst off, outbreaks, and the method."""
 
 from collections.abc import Iterator
+from math import floor
+
+import pandas as pd
 
 from lumbung.models.markets import MarketSettings, analysis, study
 
@@ -13,6 +16,8 @@ from ..parts import as_published, beside_the_study, method
 MarketScene = Scene[MarketSettings]
 # Planning again for more closures than this would take too long.
 MOST_CLOSURES = 40
+# A market-day with fewer households than this is open in name only.
+HANDFUL = 10
 
 
 def timetable(scene: MarketScene) -> Table:
@@ -34,16 +39,22 @@ def timetable(scene: MarketScene) -> Table:
     return Table("timetable", _("Households at each market on each day (darker is fuller)"), fields)
 
 
+def _idle_days(scene: MarketScene) -> Iterator[Block]:
+    shoppers = scene.plan["schedule"]["shoppers"]
+    if idle := int((shoppers == 0).sum()):
+        text = _("Market-days on which nobody is sent to the market: {count}.", count=idle)
+        if (without := scene.solve(idle_days=False)) and without.found:
+            text += " " + _("Turn off “Allow idle days”, and each gets at least one household or is dropped.")
+        yield Prose(text, "alert")
+    if few := int(shoppers.between(1, HANDFUL - 1).sum()):
+        yield Prose(
+            _("Market-days with fewer than {most} households: {count}.", most=HANDFUL, count=few), "alert"
+        )
+
+
 def plan(scene: MarketScene) -> Iterator[Block]:
     yield timetable(scene)
-    if idle := scene.plan.metrics["idle_days"]:
-        warning = _(
-            "On {count} market-days nobody is sent to the market. The study's reward for spare room (ω4) "
-            "opens "
-            "them; lower it to drop them.",
-            count=idle,
-        )
-        yield Prose(warning, "alert")
+    yield from _idle_days(scene)
     yield Heading(_("Where does a neighbourhood shop?"))
     visits = scene.plan["visits"]
     home = scene.choose("home", _("Neighbourhood"), {name: name for name in visits["neighbourhood"].unique()})
@@ -55,70 +66,87 @@ def plan(scene: MarketScene) -> Iterator[Block]:
         Field(_("Trip (km)"), own["km"], ",.1f"),
     ]
     yield Table("look-up", home, fields)
+    yield Prose(_("Under Save are notices to print, for each market and each neighbourhood."), "quiet")
+
+
+def longest_trips(scene: MarketScene) -> Chart:
+    far = scene.plan["visits"].sort_values("km", ascending=False).drop_duplicates("neighbourhood").head(10)
+    journeys = [f"{row.neighbourhood} → {row.market}" for row in far.itertuples()]
+    bars = Series("", journeys, far["km"].tolist(), "bar", texts=[say(km, ",.1f") for km in far["km"]])
+    return Chart(
+        "longest-trips", _("The longest trips"), Axis(), Axis(_("Trip (km)")), [bars], horizontal=True
+    )
+
+
+def largest_crowds(scene: MarketScene) -> Chart:
+    days = scene.plan["schedule"].sort_values("shoppers", ascending=False, kind="stable")
+    top = days.drop_duplicates("market").head(10)
+    texts = [f"{say(row.shoppers)} ({say(row.fullness, '.0%')})" for row in top.itertuples()]
+    bars = Series("", top["market"].tolist(), top["shoppers"].tolist(), "bar", ORANGE, texts=texts)
+    up = Axis(_("Households on the busiest day (share of capacity)"))
+    return Chart("fullest-days", _("The largest crowds"), Axis(), up, [bars], horizontal=True)
 
 
 def worst_off(scene: MarketScene) -> Iterator[Block]:
-    far = scene.plan["visits"].sort_values("km", ascending=False).drop_duplicates("neighbourhood").head(10)
-    full = scene.plan["schedule"].nlargest(10, ["fullness", "shoppers"])
-    names = [
-        f"{row.market}, {day_name(row.day, scene.settings.days, short=True)}" for row in full.itertuples()
+    yield Row([longest_trips(scene), largest_crowds(scene)])
+    if hints := list(_hints(scene)):
+        yield Prose(" ".join(hints), "quiet")
+
+
+def _hints(scene: MarketScene) -> Iterator[str]:
+    """Tighter limits that have been solved, and what they cost."""
+    now = scene.plan.metrics
+    km, crowd = floor(8 * now["longest_km"]) / 10, int(float(f"{0.75 * now['largest_crowd']:.2g}"))
+    if km and (shorter := scene.solve(max_km=km)) and shorter.found:
+        yield _(
+            "With “Longest trip” at {km} km, the plan has {count} market-days.",
+            km=km,
+            count=shorter.metrics["openings"],
+        )
+    if crowd and (calmer := scene.solve(max_shoppers=crowd)) and calmer.found:
+        yield _(
+            "With “Largest crowd allowed” at {most}, the plan has {count} market-days.",
+            most=crowd,
+            count=calmer.metrics["openings"],
+        )
+
+
+def closures(scene: MarketScene) -> pd.DataFrame:
+    """Those that are worked out so far, the worst first."""
+    changes = list(analysis.closures(scene.settings, scene.plan).items())
+    solved = {market: scene.solve(**change) for market, change in changes[:MOST_CLOSURES]}
+    return analysis.rank_closures(scene.plan, {market: after for market, after in solved.items() if after})
+
+
+def closure_fields(scene: MarketScene, ranked: pd.DataFrame) -> list[Field]:
+    found = ranked["status"].isin(["optimal", "feasible"])
+    return [
+        Field(_("Market shut"), ranked["market"]),
+        Field(_("Its households"), ranked["households"]),
+        Field(_("Average trip (km)"), ranked["mean_km"], ",.2f"),
+        Field(_("Market-days"), ranked["openings"], ",.0f"),
+        Field(_("Largest crowd"), ranked["largest_crowd"], ",.0f"),
+        Field(_("Change in the trip (km)"), ranked["mean_km"] - scene.plan.metrics["mean_km"], "+,.2f"),
+        Field(_("Longest trip (km)"), ranked["longest_km"], ",.1f"),
+        Field(_("Rise in the weighted sum"), ranked["harm"].where(found).clip(lower=0), ",.0f"),
     ]
-    journeys = [f"{row.neighbourhood} → {row.market}" for row in far.itertuples()]
-    longest = Series("", journeys, far["km"].tolist(), "bar", texts=[say(km, ",.1f") for km in far["km"]])
-    fullest = Series(
-        "", names, full["fullness"].tolist(), "bar", ORANGE, texts=[say(x, ".0%") for x in full["fullness"]]
-    )
-    yield Row(
-        [
-            Chart(
-                "longest-trips",
-                _("The longest trips"),
-                Axis(),
-                Axis(_("Trip (km)")),
-                [longest],
-                horizontal=True,
-            ),
-            Chart(
-                "fullest-days",
-                _("The fullest market-days"),
-                Axis(),
-                Axis(_("Share of capacity"), "%"),
-                [fullest],
-                horizontal=True,
-            ),
-        ]
-    )
-    yield Prose(
-        _(
-            "To shorten the longest trips, set a longest trip. To ease the fullest days, lower the visitor "
-            "limit."
-        ),
-        "quiet",
-    )
 
 
 def risks(scene: MarketScene) -> Iterator[Block]:
-    changes = list(analysis.closures(scene.settings, scene.plan).items())
-    yield Prose(_("An outbreak shuts one open market, and the city plans again. The worst loss comes first."))
-    if len(changes) > MOST_CLOSURES:
+    yield Prose(
+        _(
+            "An outbreak shuts one open market, and the city plans again within the same limits. The largest "
+            "rise in the weighted sum comes first."
+        )
+    )
+    if scene.plan.metrics["markets_open"] > MOST_CLOSURES:
         yield Prose(_("Only the {count} busiest markets are tried.", count=MOST_CLOSURES), "quiet")
-    solved = {market: scene.solve(**change) for market, change in changes[:MOST_CLOSURES]}
-    ranked = analysis.rank_closures(scene.plan, {market: after for market, after in solved.items() if after})
-    now, found = scene.plan.metrics, ranked["status"].isin(["optimal", "feasible"])
+    ranked = closures(scene)
     if len(stuck := ranked["market"][ranked["status"] == "infeasible"]):
         yield Prose(
             _("There is no plan at all without any one of: {markets}.", markets=stuck.tolist()), "alert"
         )
-    fields = [
-        Field(_("Market shut"), ranked["market"]),
-        Field(_("Households moved"), ranked["households"]),
-        Field(_("Average trip (km)"), ranked["mean_km"], ",.2f"),
-        Field(_("Change (km)"), ranked["mean_km"] - now["mean_km"], "+,.2f"),
-        Field(_("Longest trip (km)"), ranked["longest_km"], ",.1f"),
-        Field(_("Market-days"), ranked["openings"], ",.0f"),
-        Field(_("Rise in the weighted sum"), ranked["harm"].where(found).clip(lower=0), ",.0f"),
-    ]
-    yield Table("outbreaks", _("What each closure does"), fields)
+    yield Table("outbreaks", _("What each closure does"), closure_fields(scene, ranked))
 
 
 def explain(scene: MarketScene) -> Iterator[Block]:
@@ -136,6 +164,13 @@ def explain(scene: MarketScene) -> Iterator[Block]:
             "spread over the period, and a market's shoppers are split evenly over them."
         ),
     ]
+    if scene.settings.max_shoppers is not None or not scene.settings.idle_days:
+        paragraphs.append(
+            _(
+                "The study's crowding is unused room, so it lets a large market take a huge crowd, or open "
+                "for nobody. A cap on the crowd and a ban on idle days stop that. The weights mean the same."
+            )
+        )
     maths = [
         (
             _("Minimise"),

@@ -1,32 +1,56 @@
 """The efficient plans, and the study's Figures 2-5 and Tables 4-7."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from lumbung.models.markets import analysis, study
 
-from ...blocks import Axis, Block, Chart, Field, Heading, Row, Table
+from ...blocks import Axis, Block, Chart, Field, Heading, Prose, Row, Table
 from ...i18n import _
 from ...theme import BLUE, GREY, ORANGE
 from ..parts import Swept, click_hint, curve, this_plan
 from .sections import MarketScene, objective_labels
 
+# Caps on market-days that are tried beside the weights.
+CEILINGS = 12
 
-def _by_weight(scene: MarketScene, weight: str, least_days: int) -> Swept:
-    values = study.MARKET_DAYS[0, weight]
-    return scene.sweep(
-        {weight: value, "min_open_days": least_days, "max_market_days": None} for value in values
+
+def _by_weight(scene: MarketScene, weight: str, least_days: int, **more: Any) -> Swept:
+    fixed = {"min_open_days": least_days, "max_market_days": None, **more}
+    return scene.sweep({weight: value, **fixed} for value in study.MARKET_DAYS[0, weight])
+
+
+def by_openings(scene: MarketScene) -> Swept:
+    return _by_weight(scene, "weight_openings", scene.settings.min_open_days)
+
+
+def crowd_against_days(scene: MarketScene) -> Chart:
+    capped = scene.sweep(analysis.crowd_ceilings(scene.case, scene.settings))
+    x, y = "openings", "largest_crowd"
+    series = [
+        curve(_("Best plans as ω1 moves"), by_openings(scene), x, y),
+        curve(_("Largest crowd capped"), capped, x, y, ORANGE, kind="diamonds"),
+        this_plan(scene, x, y),
+    ]
+    up = Axis(_("Households at one market on one day"), zero=True)
+    return Chart(
+        "crowd-against-days",
+        _("The largest crowd against market-days"),
+        Axis(_("Market-days"), "d"),
+        up,
+        series,
     )
 
 
 def days_against_trips(scene: MarketScene) -> Chart:
-    swept = _by_weight(scene, "weight_openings", scene.settings.min_open_days)
+    swept = by_openings(scene)
     series = [
         curve(_("Best plans as ω1 moves"), swept, "openings", "mean_km"),
         this_plan(scene, "openings", "mean_km"),
     ]
     return Chart(
         "days-against-trips",
-        _("Fewer market-days mean longer trips"),
+        _("Trips against market-days"),
         Axis(_("Market-days"), "d"),
         Axis(_("Average trip (km)")),
         series,
@@ -38,24 +62,37 @@ def trade_offs(scene: MarketScene) -> Iterator[Block]:
     across = scene.choose("across", _("Across"), labels, "openings")
     up = scene.choose("up", _("Up"), labels, "crowding")
     yield Row([_efficient_plans(scene, across, up), days_against_trips(scene)])
+    yield crowd_against_days(scene)
     yield click_hint()
-    yield Heading(_("The study's experiments, with your other settings"))
+    yield Heading(_("The study's experiments, under its rules and with your other settings"))
     least_days = scene.choose(
         "scenario", _("Scenario"), {0: _("Markets may stay shut"), 1: _("Every market opens")}
     )
     weights = {"weight_openings": "ω1", "weight_crowding": "ω4"}
     experiments = [
-        (symbol, weight, _by_weight(scene, weight, least_days)) for weight, symbol in weights.items()
+        (symbol, weight, _by_weight(scene, weight, least_days, rules="study"))
+        for weight, symbol in weights.items()
     ]
     yield Row([_against_weight(*experiment, least_days) for experiment in experiments])
     for experiment in experiments:
         yield _weight_table(scene, *experiment, least_days)
+    if scene.at_home and len(swept := experiments[0][2]) == len(study.MARKET_DAYS[0, "weight_openings"]):
+        yield Prose(
+            _(
+                "The study recommends the plan with the least spread (OF3), which on its data has "
+                "ω1 = {theirs}. On this data and with your settings, that plan has ω1 = {ours}.",
+                theirs=study.RECOMMENDED[least_days],
+                ours=min(swept, key=lambda point: point[1].metrics["spread"])[0]["weight_openings"],
+            ),
+            "quiet",
+        )
 
 
 def _efficient_plans(scene: MarketScene, across: str, up: str) -> Chart:
     settings, labels = scene.settings, objective_labels()
-    weighted = _by_weight(scene, "weight_openings", settings.min_open_days)
-    capped = scene.sweep(analysis.market_day_ceilings(scene.case, settings))
+    weighted = by_openings(scene)
+    # The weights reach both ends by themselves.
+    capped = scene.sweep(analysis.market_day_ceilings(scene.case, settings, CEILINGS)[1:-1])
     points = [
         (
             plan.metrics["openings"],
@@ -64,7 +101,8 @@ def _efficient_plans(scene: MarketScene, across: str, up: str) -> Chart:
         for change, plan in (*capped, *weighted)
     ]
     beyond = analysis.beyond_weighted_sums(
-        points, settings.gap * max((abs(rest) for _days, rest in points), default=0)
+        points,
+        max(((plan.gap or 0) * abs(plan.objective or 0) for _change, plan in capped), default=0) + 1e-6,
     )
     hidden, reachable = (
         [point for point, flag in zip(capped, beyond, strict=False) if flag == side] for side in (True, False)
