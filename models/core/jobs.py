@@ -1,13 +1,12 @@
 """A piece of work for the pool, and the key under which its result is remembered."""
 
 import hashlib
-import json
 import os
 import threading
 import time
 from collections.abc import Callable, Hashable, Mapping, Set
 from dataclasses import dataclass, field, fields, is_dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -89,29 +88,10 @@ class Job:
         return self.value
 
 
-@dataclass(frozen=True, eq=False)
-class _ByIdentity:
-    value: Any
-
-    def __hash__(self) -> int:
-        return id(self.value)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, _ByIdentity) and other.value is self.value
-
-
-@lru_cache(maxsize=16)
-def _outlines_key(boundaries: _ByIdentity) -> str:
-    """Outlines decide who neighbours whom. They can run to megabytes, so each is hashed once."""
-    return hashlib.sha256(json.dumps(boundaries.value, sort_keys=True).encode()).hexdigest()
-
-
 def _key(value: Any) -> Hashable:
     """The same for equal values in any process. A `repr` would shorten a table, and reorder a set."""
     match value:
-        case Case():
-            return value.fingerprint, value.region, _outlines_key(_ByIdentity(value.boundaries))
-        case Plan():
+        case Case() | Plan():
             return value.fingerprint
         case Settings():
             return value.model_dump_json()
