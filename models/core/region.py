@@ -26,7 +26,7 @@ Tables = Mapping[str, pd.DataFrame]
 
 
 class Figure(NamedTuple):
-    """One number that stands in for a whole column. Without a `start`, none is assumed."""
+    """A number that the page asks for, mostly for a whole column. Without a `start`, none is assumed."""
 
     key: str
     label: Message
@@ -133,7 +133,7 @@ def households_figure(region: Region, places: pd.DataFrame) -> list[Figure]:
         region=region.name,
         people=region.population,
     )
-    asked = Figure("households", Message("Or only the households in all"), None, rough)
+    asked = Figure("households", Message("Total households, if you have no table"), None, rough)
     return [asked] if places["households"].isna().any() else []
 
 

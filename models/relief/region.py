@@ -10,6 +10,10 @@ from ..core.region import Figure, Starter, Tables
 from ..places.regions import Region
 from .inputs import MODEL
 
+# With more shelters than this, their people are quicker given in the table.
+MOST_ASKED = 30
+_PEOPLE = "people in "
+
 
 def start(region: Region) -> Tables:
     semeru, placed = MODEL.load(), pd.DataFrame(columns=["lat", "lon"], dtype=float)
@@ -25,7 +29,17 @@ def start(region: Region) -> Tables:
 
 
 def figures(region: Region, tables: Tables) -> list[Figure]:
-    return [Figure("count", Message("Trucks"), MODEL.load()["vehicles"]["count"].sum())]
+    shelters = tables["shelters"]
+    unknown = shelters["name"][
+        shelters["people"].isna() & ~shelters["name"].isin(tables["demand"]["shelter"])
+    ]
+    return [
+        Figure("count", Message("Trucks"), MODEL.load()["vehicles"]["count"].sum()),
+        *(
+            Figure(_PEOPLE + name, Message("People in {shelter}", shelter=name))
+            for name in unknown.dropna()[:MOST_ASKED]
+        ),
+    ]
 
 
 def fill(region: Region, tables: Tables, values: Mapping[str, float]) -> Tables:
@@ -34,6 +48,7 @@ def fill(region: Region, tables: Tables, values: Mapping[str, float]) -> Tables:
     per_head = (
         semeru["demand"].groupby("item", sort=False)["quantity"].sum() / semeru["shelters"]["people"].sum()
     )
+    shelters = shelters.fillna({"people": (_PEOPLE + shelters["name"]).map(values)})
     demand = demand[demand["quantity"].notna()]
     new = shelters[shelters["people"].notna() & ~shelters["name"].isin(demand["shelter"])]
     rows = (
@@ -44,6 +59,7 @@ def fill(region: Region, tables: Tables, values: Mapping[str, float]) -> Tables:
     vehicles = tables["vehicles"]
     return {
         **tables,
+        "shelters": shelters,
         "demand": pd.concat([demand, mark_estimated(rows, ["quantity"])], ignore_index=True),
         "vehicles": vehicles.fillna({"count": values["count"]}) if "count" in values else vehicles,
     }

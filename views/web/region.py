@@ -9,7 +9,7 @@ import streamlit as st
 
 from lumbung.models import Case, InputError
 from lumbung.models.core.intake import Draft
-from lumbung.models.core.region import Tables, in_schema, region_tables, starter
+from lumbung.models.core.region import Tables, in_schema, starter
 from lumbung.models.core.settings import Settings
 from lumbung.models.places.regions import COUNTRY, all_regions, region_by_code
 
@@ -48,16 +48,14 @@ def pick(desk: Desk, name: str) -> None:
     """Starts afresh in that region. What the user had can be gone back to until there is a plan."""
     model = desk.topic.model
     try:
-        region, tables = region_tables(model, name)
+        draft = model.start_in(name)
     except InputError as error:
         desk.refused = error.problems if name else []
         return
     if not setting_up(desk):
         st.session_state[slot(desk, "before")] = _Before(desk.draft, desk.case, desk.settings)
-    lists = {name: () for name, _value in desk.settings if desk.settings.control(name).names_from}
-    desk.change({**lists, "rules": "field"})
     desk.reset_data()
-    desk.use(Draft(region=region.code).with_tables(tables, settled=True))
+    desk.use(draft)
     if sites := starter(model).sites:
         st.session_state[f"click.{model.name}"] = f"add:{sites[0]}"
 

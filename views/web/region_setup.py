@@ -45,12 +45,12 @@ def setup_page(desk: Desk) -> None:
         file = f"lumbung-{desk.topic.model.name}-data.xlsx"
         prefilled = Case(desk.topic.model.name, tables, region=region.code)
         download(_("Download the workbook"), partial(template, prefilled), file, "template.setup")
-    typed_in = [name for name in how.wanted if len(tables[name])]
-    with st.container():
-        for name in typed_in:
-            with st.expander(_("Or type the figures in"), expanded=name in how.sites):
-                table_editor(desk, name, "setup")
-    write("p", sites_panel(desk, bare=True).credit, "quiet")
+    # A table that grows with each click stands below the map, which would otherwise move away.
+    above, credit, below = st.container(), sites_panel(desk, bare=True).credit, st.container()
+    for name in (name for name in how.wanted if len(tables[name])):
+        with below if name in how.sites else above, st.expander(_("Or type the figures in")):
+            table_editor(desk, name, "setup")
+    write("p", credit, "quiet")
 
 
 def _still_needed(desk: Desk, tables: Tables) -> list[str]:
@@ -59,7 +59,7 @@ def _still_needed(desk: Desk, tables: Tables) -> list[str]:
     for name, column in how.wanted.items():
         rows = how.usable(tables)[0][name]
         title = _(next(each.label for each in model.table(name).columns if each.name == column))
-        if len(rows):
+        if len(rows) and name not in how.sites:
             given = int(rows[column].notna().sum())
             said.append(_("{what:raw}: {given} of {rows} given.", what=title, given=given, rows=len(rows)))
     for name in how.sites:
@@ -88,7 +88,9 @@ def _messages(desk: Desk, tables: Tables) -> None:
         and (problem.value or problem.table not in tables or len(tables[str(problem.table)]))
         and (problem.value or (problem.table, problem.column) not in awaited)
     ]
-    lines = [*map(problem_text, [*desk.refused, *faults][:PROBLEMS_LISTED]), *map(say, desk.notices[:10])]
+    reported = {note for reading in desk.readings for note in reading.notes}
+    notices = [notice for notice in desk.notices if notice not in reported]
+    lines = [*map(problem_text, [*desk.refused, *faults][:PROBLEMS_LISTED]), *map(say, notices[:10])]
     if lines:
         st.html(f'<div class="alert">{"".join(tag("p", line) for line in lines)}</div>')
     own_data.questions(desk)
@@ -100,11 +102,7 @@ def _asked_figures(desk: Desk, region: Region, tables: Tables) -> None:
         return
     values = {figure.key: _number(desk, figure) for figure in figures}
     given = {key: value for key, value in values.items() if value is not None}
-    filled = how.wanted.items()
-    ready = all(len(tables[name]) for name in how.sites) and (
-        len(given) == len(values)
-        and all(c in given or not how.sites or tables[t][c].notna().all() for t, c in filled)
-    )
+    ready = len(given) == len(values) and all(len(tables[name]) for name in how.sites)
     st.button(
         _("Make the plan") if how.sites else _("Use this figure"),
         type="primary",
@@ -118,5 +116,5 @@ def _number(desk: Desk, figure: Figure) -> float | None:
     value = typed.get(figure.key, None if figure.start is None else float(figure.start))
     widget = bound(slot(desk, figure.key), value, partial(typed.__setitem__, figure.key))
     help = figure.help and label(say(figure.help))
-    st.number_input(say(figure.label), 0.0, 1e12, step=1.0, format="%.10g", help=help, **widget)
+    st.number_input(label(say(figure.label)), 0.0, 1e12, step=1.0, format="%.10g", help=help, **widget)
     return value
