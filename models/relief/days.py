@@ -12,9 +12,13 @@ from ..core.watch import Clock
 from .fitting import fit_fleet, shifts_worked
 from .mixes import Mixes
 from .problem import ReliefProblem
-from .shifts import Roster, Shift, pack
+from .shifts import Roster, Shift, pack_tightly
 
 Trips = tuple[int, ...]
+# Deals of one day, before a deal of the period is given up.
+TRIES = 3
+# With less than this share of the hours to spare, not every day packs.
+TIGHT = 0.01
 
 
 class Hand(Protocol):
@@ -68,31 +72,57 @@ def deal_days(
     Whatever is played today, the rest must fit the later days.
     """
     trips, roster = np.zeros((len(problem.types), problem.settings.days, len(problem.routes)), int), {}
+    rng = np.random.default_rng(problem.settings.seed)
     for days, group in zip(problem.alike_days, hands, strict=True):
         for later, day in reversed(list(enumerate(days))):
-            model = choose_one_each(
-                problem, [hand.options(later) for hand in group], [1, later], shifts, spare
-            )
-            for v, j in np.ndindex(len(trips), len(group)) if later else ():
-                model.rules.add(model.trips[v, 0, j] + model.trips[v, 1, j] == group[j].left[v])
-            model.nothing = pyo.Objective(expr=0)
-            if not optimise(model, min(2, clock.left)).found:
+            for _ in range(TRIES if later and shifts is None else 1):
+                if (today := _deal_day(problem, group, later, shifts, spare, clock, rng)) or not clock.left:
+                    break
+            if today is None:
                 return None
-            trips[:, day] = values_of(model.trips).reshape(len(trips), 2, -1)[:, 0]
+            trips[:, day] = today[0]
+            roster |= {(v, day): worked for v, worked in enumerate(today[1])}
             for hand, mix in zip(group, trips[:, day].T.tolist(), strict=True):
                 hand.play(tuple(mix))
-            for v, made in enumerate(trips[:, day]):
-                if shifts is None:
-                    lengths = np.repeat(problem.trip_hours, made).tolist()
-                    worked = pack(
-                        lengths, problem.count[v], problem.settings.hours, problem.settings.max_trips
-                    )
-                else:
-                    worked = shifts_worked(model, shifts)[v, 0]
-                if worked is None:
-                    return None
-                roster[v, day] = worked
     return trips, roster
+
+
+def _deal_day(
+    problem: ReliefProblem,
+    hands: Sequence[Hand],
+    later: int,
+    shifts: Sequence[Shift] | None,
+    spare: float,
+    clock: Clock,
+    rng: np.random.Generator,
+) -> tuple[np.ndarray, list[list[list[float]]]] | None:
+    """Today's trips by type and route, and each type's shifts."""
+    settings, options = problem.settings, [hand.options(later) for hand in hands]
+    model = choose_one_each(problem, options, [1, later], shifts, spare)
+    for v, j in np.ndindex(len(problem.types), len(hands)) if later else ():
+        model.rules.add(model.trips[v, 0, j] + model.trips[v, 1, j] == hands[j].left[v])
+    model.unusual = pyo.Objective(expr=0)
+    if shifts is None and spare < TIGHT:
+        # A day with the period's usual mix of long and short trips packs best, and leaves such days behind.
+        model.unusual.set_value(
+            sum(
+                float(np.square(options[j][k] - np.divide(hands[j].left, later + 1)).sum() + rng.random() / 2)
+                * chosen
+                for (j, k), chosen in model.chosen.items()
+            )
+        )
+    if not optimise(model, min(2, clock.left), gap=0.2).found:
+        return None
+    trips = values_of(model.trips).reshape(len(problem.types), 2, -1)[:, 0].astype(int)
+    if shifts is not None:
+        return trips, [shifts_worked(model, shifts)[v, 0] for v in model.types]
+    packed = []
+    for made, vehicles in zip(trips, problem.count, strict=True):
+        lengths = np.repeat(problem.trip_hours, made).tolist()
+        if (worked := pack_tightly(lengths, vehicles, settings.hours, settings.max_trips, clock)) is None:
+            return None
+        packed.append(worked)
+    return trips, packed
 
 
 def choose_one_each(

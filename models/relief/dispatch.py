@@ -134,7 +134,7 @@ def first_solution(problem: ReliefProblem, clock: Clock) -> Solution | None:
     if (problem.least.sum(axis=1) > problem.supply * (1 + 1e-12)).any():
         return None
     if settings.order == "fair_first" and settings.fairness == "period":
-        wanted = _equal_shares(problem)
+        wanted = equal_shares(problem)
         found = highest(lambda t: _all_sent(days, wanted(t)[[group[0] for group in groups]]), clock)
         solutions = found and [dispatcher.solution() for dispatcher in found]
     else:
@@ -197,11 +197,12 @@ def _all_sent(days: list[ReliefProblem], wanted: Iterable[np.ndarray]) -> list[D
     return dispatchers
 
 
-def _equal_shares(problem: ReliefProblem) -> Callable[[float], np.ndarray]:
+def equal_shares(problem: ReliefProblem) -> Callable[[float], np.ndarray]:
     """For an effort from 0 to 1: units that give all shelters within reach one share over the period."""
-    days = range(problem.settings.days)
+    days, order = range(problem.settings.days), problem.best_first
     above = np.array([even_loads(problem.on_day(day), 1) for day in days]) - problem.least
     needed = problem.shared_demand.sum(axis=(0, 2))
     most = np.divide(above.sum(axis=(0, 2)), needed, out=np.ones(len(needed)), where=needed > 0)
-    scale = most.min() / np.maximum(most, 1e-300)
-    return lambda effort: problem.least + effort * above * scale[:, None]
+    units = above.sum(axis=2, keepdims=True) * (most.min() / np.maximum(most, 1e-300))[:, None]
+    better = (above[..., order].cumsum(axis=2) - above[..., order])[..., np.argsort(order)]
+    return lambda effort: problem.least + (effort * units - better).clip(0, above)

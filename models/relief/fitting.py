@@ -19,17 +19,25 @@ def fit_fleet(
         _fit_shifts(model, problem, shifts)
 
 
+def trip_weights(problem: ReliefProblem, spare: float) -> list[np.ndarray]:
+    """Ways to weigh each route such that no vehicle's day weighs more than 1.
+
+    The first is by hours, the second by number, and the last twelve are Fekete and Schepers's.
+    """
+    settings = problem.settings
+    part = problem.trip_hours / settings.hours
+    weights = [part / (1 - spare), np.full(len(part), 1 / settings.max_trips / (1 - spare))]
+    weights += [1 / np.clip(1 + (1 + 1e-6 - part) // max(part.min(), 1e-9), 1, settings.max_trips)]
+    weights += [np.floor((k + 1) * part - 1e-6).clip(min=0) / k for k in range(1, 13)]
+    return weights
+
+
 def _fit_pooled(model: pyo.ConcreteModel, problem: ReliefProblem, spare: float) -> None:
     """Eq. 7 for a whole type at once, with a `spare` share of its hours unused.
 
     With none spare it is a relaxation.
     """
-    settings, fit = problem.settings, _new_block(model)
-    part = problem.trip_hours / settings.hours
-    # Ways to weigh a trip such that no vehicle's day weighs more than 1. The last are Fekete and Schepers's.
-    weights = [part / (1 - spare), np.full(len(part), 1 / settings.max_trips / (1 - spare))]
-    weights += [1 / np.clip(1 + (1 + 1e-6 - part) // max(part.min(), 1e-9), 1, settings.max_trips)]
-    weights += [np.floor((k + 1) * part - 1e-6).clip(min=0) / k for k in range(1, 13)]
+    fit, weights = _new_block(model), trip_weights(problem, spare)
 
     @fit.Constraint(model.types, model.days, range(len(weights)))
     def trips_fit_the_fleet(_: pyo.Block, v: int, t: int, way: int) -> object:

@@ -140,6 +140,9 @@ def _day_by_day(problem: ReliefProblem, first: Solution | None, clock: Clock, re
 def _unproven(problem: ReliefProblem, solution: Solution, first_bound: float = 0) -> _Day:
     goals = ("even_cost", "cost") if problem.settings.order == "fair_first" else ("cost", "cost")
     solution = topped_up(problem, solution)
+    if problem.settings.order == "fair_first":
+        shares = even_shares(problem.shared_demand, problem.delivered(solution.units))[0]
+        problem = replace(problem, promised=(shares - problem.settings.max_gap).clip(min=0))
     proofs = np.array(
         [(value_of(problem, solution.units, goal, 1), plain_bound(problem, goal)) for goal in goals]
     )
@@ -162,7 +165,7 @@ def _solve_day(
             improved(_unproven(problem, leading.best, leading.bound * rupiah))
 
     leading.on_progress = progress
-    leading.run(Clock(0.65 * clock.left))
+    leading.run(Clock(0.6 * clock.left))
     if leading.best is None:
         return Found(None, infeasible=leading.infeasible)
     if fair:

@@ -13,11 +13,10 @@ from .mixes import list_mixes
 from .problem import ReliefProblem
 from .reasons import reasons_for_no_delivery, reasons_for_no_plan
 from .results import read_plan
-from .search import Search
+from .search import FEW_SHELTERS, Search
 
-# With more shelters than this the search is slow, so the first plan is shown at once.
-FEW_SHELTERS = 12
-SECONDS_BETWEEN_REPORTS = 1.5
+# With few shelters the search as a rule ends before this, and a first plan would only flicker past.
+PATIENCE_SECONDS = 1.5
 
 
 def find_plan(case: Case, settings: ReliefSettings, clock: Clock) -> Plan:
@@ -63,7 +62,7 @@ def has_plan(problem: ReliefProblem, seconds: float = 1.5) -> bool:
 
 def _reporter(problem: ReliefProblem, clock: Clock) -> Report:
     tell, shown = watcher().on_plan, None
-    due = 0.0 if len(problem.shelters) > FEW_SHELTERS else SECONDS_BETWEEN_REPORTS
+    due = 0.0 if len(problem.shelters) > FEW_SHELTERS else PATIENCE_SECONDS
 
     def report(found: Found) -> None:
         nonlocal due, shown

@@ -89,6 +89,17 @@ class ReliefProblem:
     def on_day(self, day: int) -> "ReliefProblem":
         return replace(self.with_settings(days=1), demand=self.demand[day : day + 1])
 
+    def direct(self) -> "ReliefProblem":
+        """The same with one stop a trip."""
+        own = slice(len(self.shelters))
+        return replace(
+            self.with_settings(max_stops=1),
+            trip_hours=self.trip_hours[own],
+            trip_cost=self.trip_cost[own],
+            shared=(),
+            all_routes=True,
+        )
+
     @cached_property
     def routes(self) -> list[Route]:
         return [*((j,) for j in range(len(self.shelters))), *self.shared]

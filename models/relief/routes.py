@@ -11,7 +11,7 @@ from .inputs import ReliefSettings
 from .travel import DEPOT
 
 # Beyond this many routes with several stops, a shelter shares trips only with its best partners.
-MOST_SHARED = 300
+MOST_SHARED = 2000
 PARTNERS = 8
 
 Route = tuple[int, ...]

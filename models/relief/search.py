@@ -13,18 +13,22 @@ import pyomo.environ as pyo
 
 from ..core.solver import Outcome, optimise, relative_gap, values_of
 from ..core.watch import Clock
-from .bounds import plain_bound
+from .bounds import fluid_bound, plain_bound
 from .days import Hand, MergedHand, deal_days
 from .fitting import fit_fleet, fit_vehicles, shifts_worked
 from .formulation import add_mixes
+from .grouping import cheap_bound, cheap_trips, equal_trips, even_bound, even_trips
 from .levels import Levels
 from .loading import best_loads, goal_model, seconds_to_build
-from .mixes import Mixes
+from .mixes import Mixes, list_mixes
 from .problem import ReliefProblem
 from .shifts import Roster, Shift, full_shifts, likely_shifts
 from .solution import Solution, join_days, value_of
 
 QUICK_NODES = 200
+# With more shelters, `Groups` goes first. With more shared routes times types, the exact model is hopeless.
+FEW_SHELTERS = 6
+MOST_ROUTES = 300
 # Up to this many counts of trips, the day-by-day model is quick once the totals are given.
 SMALL = 300
 # Where trips are pooled: the shares of the hours to leave unused, in turn, until the trips pack.
@@ -78,10 +82,23 @@ class Search:
         if self.goal == "cost" and not self.limits and self.problem.settings.days > 1:
             self._each_day_alone(clock)
             return
-        if 4 * seconds_to_build(self.problem, len(self.problem.alike_days)) > max(clock.left, 1):
+        many_routes = len(self.problem.shared) * len(self.problem.types) > MOST_ROUTES
+        many_shelters = len(self.problem.shelters) > FEW_SHELTERS
+        by_level = "service_gap" in self.limits and Levels.apply_to(self.problem, self.mixes)
+        # Without even shares each day, shared trips gain little, and the search without them is sharper.
+        direct_next = many_routes and self.goal == "cost" and not np.any(self.problem.promised)
+        if many_shelters and not by_level and (self.limits or not self.mixes):
+            self._by_groups(
+                Clock((0.3 if direct_next or self.mixes else 1 if many_routes else 0.6) * clock.left)
+            )
+        if direct_next and not self._done():
+            self._with_direct_trips(clock)
+        too_large = 4 * seconds_to_build(self.problem, len(self.problem.alike_days)) > max(clock.left, 1)
+        if self._done() or too_large or (many_routes and self.best):
             return
-        self._merged(Clock(0.2 * clock.left), 0.06 * clock.left, mip_max_nodes=QUICK_NODES)
-        if not self._done() and "service_gap" in self.limits and Levels.apply_to(self.problem, self.mixes):
+        if not (by_level and many_shelters):
+            self._merged(Clock(0.2 * clock.left), 0.06 * clock.left, mip_max_nodes=QUICK_NODES)
+        if not self._done() and by_level:
             self._by_level(Clock(0.8 * clock.left))
         if not self._done() and clock.left:
             self._merged(clock, 0.3 * clock.left)
@@ -146,6 +163,41 @@ class Search:
         self.bound = max(self.bound, part.bound * days)
         self.offer(part.best and join_days([part.best] * days))
 
+    def _by_groups(self, clock: Clock) -> None:
+        problem = self.problem
+        if self.goal == "service_gap" or "cost" in self.limits:
+            return
+        if 8 * seconds_to_build(problem.direct(), len(problem.alike_days)) > clock.left:
+            return
+        self._raise_bound(fluid_bound(problem, self.goal, self.limits, clock.left / 4))
+        if self._done():
+            return
+        finder = equal_trips if self.limits else cheap_trips if self.goal == "cost" else even_trips
+        found = finder(problem, Clock(0.8 * clock.left))
+        for trips in found:
+            self._load(*trips)
+            if self._done():
+                return
+        if not self.limits:
+            self._raise_bound((cheap_bound if self.goal == "cost" else even_bound)(problem, clock))
+
+    def _with_direct_trips(self, clock: Clock) -> None:
+        direct = self.problem.direct()
+        part = Search(direct, list_mixes(direct), self.rupiah, self.goal, self.limits)
+
+        def take_over() -> None:
+            if part.best:
+                units = self.problem.no_units()
+                units[:, :, : len(direct.shelters)] = part.best.units
+                self.offer(replace(part.best, units=units))
+
+        part.on_progress = take_over
+        part.run(clock)
+
+    def _raise_bound(self, rupiah: float) -> None:
+        self.bound = max(self.bound, rupiah / self.rupiah)
+        self.on_progress()
+
     def _merged(self, clock: Clock, seconds: float, **options: Any) -> None:
         model = self._model(merge_days=True)
         self._learn(outcome := self._solve(model, seconds, **options))
@@ -181,6 +233,11 @@ class Search:
         """Asks for a level that all shelters reach: lower until one works, then halving the difference."""
         levels, merged = Levels(self.problem, self.mixes, self.shifts), self._model(merge_days=True)
         missed = levels.ceiling()
+        # A little below the ceiling trips are quick to deal, which gives a good plan to show meanwhile.
+        if len(self.problem.shelters) > FEW_SHELTERS and (
+            easy := levels.targets(0.975 * missed, SPARES[2], 1)
+        ):
+            self._deal([easy], SPARES[2], clock)
         merged.lowest.setub(missed)
         self._learn(optimise(merged, clock.left, relax=True))
         reached, step, spares = None, 0.0015, list(SPARES)

@@ -2,14 +2,21 @@
 
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
+from functools import cache
 from itertools import combinations, islice, pairwise, product
 from random import Random
 
+import numpy as np
+
+from ..core.watch import Clock
 from .problem import MOMENT
 
 # Beyond this many shifts, listing them is slower than planning each vehicle on its own.
 MOST_SHIFTS = 1500
 LIKELY_SHIFTS = 300
+# For `pack_tightly`: the deals for each vehicle, and the most trips in one deal.
+DEALS = 600
+MOST_DEALT = 10
 
 Shift = tuple[float, ...]
 # The shifts of the vehicles, by their type and the day.
@@ -62,9 +69,7 @@ def pack(lengths: Sequence[float], vehicles: int, hours: float, max_trips: int) 
     """
     if len(lengths) > vehicles * max_trips:
         return None
-    shifts: list[list[float]] = [[] for _ in range(vehicles)]
-    for length in sorted(lengths, reverse=True):
-        min(shifts, key=lambda shift: (len(shift) >= max_trips, sum(shift))).append(length)
+    shifts = _longest_first(lengths, vehicles, max_trips)
     while max(map(sum, shifts), default=0) > hours + MOMENT:
         shifts.sort(key=sum)
         if not any(
@@ -73,6 +78,49 @@ def pack(lengths: Sequence[float], vehicles: int, hours: float, max_trips: int) 
             for short in range(long)
         ):
             return None
+    return shifts
+
+
+def pack_tightly(
+    lengths: Sequence[float], vehicles: int, hours: float, max_trips: int, clock: Clock
+) -> list[list[float]] | None:
+    """Shifts for trips that leave only minutes to spare. None if none are found.
+
+    Again and again, the trips of two vehicles are dealt anew in a way with little overtime, picked at random.
+    """
+    if len(lengths) > vehicles * max_trips or sum(lengths) > vehicles * (hours + MOMENT):
+        return None
+    shifts, rng = _longest_first(lengths, vehicles, max_trips), np.random.default_rng(0)
+    late = {n for n, shift in enumerate(shifts) if sum(shift) > hours + MOMENT}
+    for deal in range(DEALS * vehicles if vehicles > 1 else 0):
+        if not late or (deal % 500 == 499 and not clock.left):
+            break
+        one = list(late)[deal % len(late)] if deal % 3 else int(rng.integers(vehicles))
+        other = (one + int(rng.integers(1, vehicles))) % vehicles
+        trips = np.array(shifts[one] + shifts[other])
+        if len(trips) > MOST_DEALT:
+            _even_out(*sorted((shifts[one], shifts[other]), key=sum, reverse=True), max_trips)
+        else:
+            ways = _ways_to_deal(len(trips), max_trips)
+            worked = ways @ trips
+            overtime = np.maximum(worked, hours) + np.maximum(trips.sum() - worked, hours)
+            way = ways[(overtime - 4e-4 * hours * rng.gumbel(size=len(ways))).argmin()] > 0
+            shifts[one], shifts[other] = trips[way].tolist(), trips[~way].tolist()
+        late -= {one, other}
+        late |= {n for n in (one, other) if sum(shifts[n]) > hours + MOMENT}
+    return None if late else shifts
+
+
+@cache
+def _ways_to_deal(trips: int, max_trips: int) -> np.ndarray:
+    ways = np.array(list(product((0.0, 1.0), repeat=trips))).reshape(2**trips, trips)
+    return ways[np.maximum(ways.sum(axis=1), trips - ways.sum(axis=1)) <= max_trips]
+
+
+def _longest_first(lengths: Sequence[float], vehicles: int, max_trips: int) -> list[list[float]]:
+    shifts: list[list[float]] = [[] for _ in range(vehicles)]
+    for length in sorted(lengths, reverse=True):
+        min(shifts, key=lambda shift: (len(shift) >= max_trips, sum(shift))).append(length)
     return shifts
 
 
