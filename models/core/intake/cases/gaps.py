@@ -4,9 +4,10 @@ import pandas as pd
 
 from ...messages import Message
 from ...schema import Column
-from ..tables.columns import POSITION
+from ..tables.columns import NONE, POSITION
 from ..tables.tidy import ask_for_header
 from ..tables.units import adds_up
+from ..tables.vocabulary import KINDS
 from .updates import Assembled
 
 
@@ -30,12 +31,14 @@ def report_gaps(own: Assembled, frame: pd.DataFrame) -> None:
 def _report_wanted(own: Assembled, column: Column) -> None:
     base, found = own.base, own.base.found
     if found and column.name not in base.given and not own.updates:
+        if column.name in KINDS and found.guesses.keys() - {column.name}:
+            return  # it may yet stand in the header that is asked about
         guessed = set(found.guesses.values())
         spare = found.spare if column.kind == "text" else found.figures
         is_free = any(found.headers[at] not in guessed for at in spare)
         if column.name in found.guesses or is_free:
             cause = Message("This column is missing. Give it this header, or pick the one that holds it.")
-            if base.inquiry.given(f"{column.name}.header") is None:
+            if base.inquiry.given(f"{column.name}.header") != NONE:
                 ask_for_header(found, column, base.inquiry, cause)
                 return
     if column.name in POSITION:

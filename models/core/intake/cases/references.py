@@ -30,7 +30,9 @@ def resolve(table: Table, frames: dict[str, pd.DataFrame], own: Tidy | None) -> 
             found = _with_namesakes(table, frame, found, known)
         unknown, frame[column.name] = typed.notna() & found.isna(), found.fillna(typed)
         if own:
-            own.reader.report(column.name, unknown, partial(_mend, names, typed))
+            # While its figures are still sought, a file that is about other places need not hear of each.
+            if not (own.found and own.missing and unknown.mean() > 0.5):
+                own.reader.report(column.name, unknown, partial(_mend, names, typed))
             _report_shared_names(own, column, frames)
         elif unknown.any() and not (table.required or table.stand_in):
             frames[table.name] = frame[~unknown]

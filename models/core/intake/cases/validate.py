@@ -26,7 +26,7 @@ from .positions import ANYWHERE, check_positions, in_another_region
 from .references import report_duplicates, resolve
 from .updates import Assembled, assemble
 
-_MOST_ROUNDS = 8
+_MOST_ROUNDS = 12
 _PLACE = "place."
 
 
@@ -66,17 +66,26 @@ def tables_of(model: Declaration, draft: Draft) -> dict[str, pd.DataFrame]:
 
 
 def examine(model: Declaration, draft: Draft) -> Outcome:
+    """An answer that names no file is for the files that ask it. If none does, it holds for all."""
+    draft = place_answered(model, draft)
+    several = len({layer.origin.source for name in draft.tables for layer in draft.layers(name)} - {""}) > 1
+    loose = [key for key in draft.answers if ":" not in key and key != LIKELY and not key.startswith(_PLACE)]
+    held = {key: draft.answers[key] for key in loose if several}
+    answers, unasked = {key: each for key, each in draft.answers.items() if key not in held}, dict(held)
     for _ in range(_MOST_ROUNDS):
-        outcome = _Attempt(model, draft := place_answered(model, draft)).outcome()
+        draft = place_answered(model, replace(draft, answers=answers))
+        outcome = _Attempt(model, draft).outcome()
         questions = [problem.question for problem in outcome.problems if problem.question]
-        likely = {
-            question.full_key: question.likely
-            for question in questions
-            if question.likely and not {question.key, question.full_key} & set(draft.answers)
-        }
-        if draft.answers.get(LIKELY) != "yes" or not likely:
+        questions = [each for each in questions if not {each.key, each.full_key} & set(answers)]
+        more = {each.full_key: held[each.key] for each in questions if each.key in held}
+        unasked = {key: each for key, each in unasked.items() if all(key != q.key for q in questions)}
+        if not more:
+            more, unasked = unasked, {}
+        if not more and answers.get(LIKELY) == "yes":
+            more = {each.full_key: each.likely for each in questions if each.likely}
+        if not more:
             break
-        draft = replace(draft, answers={**draft.answers, **likely})
+        answers = {**draft.answers, **more}
     return outcome
 
 

@@ -72,15 +72,21 @@ def match_columns(
         name: [list(headers).index(header)] for name, header in (picked or {}).items() if header in headers
     }
     taken = {places[0] for places in found.values()}
-    for rank in range(max(len(spellings(column)) for column in table.columns)):
-        for column in table.columns:
-            if column.name in found or rank >= len(spellings(column)):
-                continue
-            named = spelt.get(spellings(column)[rank].replace(" ", ""), [])
-            if places := [at for at in named if at not in taken]:
-                found[column.name] = places
-                taken.update(places)
+    for name, spelling in _by_rank(table):
+        if spelling in spelt and name not in found:
+            places = [at for at in spelt[spelling] if at not in taken]
+            found |= {name: places} if places else {}
+            taken.update(places)
     return found
+
+
+@cache
+def _by_rank(table: Table) -> list[tuple[str, str]]:
+    """Each column's own name comes before any other column's alias."""
+    ranked = [
+        (rank, column.name, each) for column in table.columns for rank, each in enumerate(spellings(column))
+    ]
+    return [(name, each.replace(" ", "")) for _, name, each in sorted(ranked, key=lambda each: each[0])]
 
 
 @lru_cache(maxsize=4096)

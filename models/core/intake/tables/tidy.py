@@ -159,17 +159,14 @@ def data_rows(table: Table, sheet: Sheet) -> tuple[pd.DataFrame, list[Message]]:
 def _columns(
     table: Table, raw: pd.DataFrame, origin: Origin, picked: Mapping[str, str], inquiry: Inquiry
 ) -> Columns:
-    headers, chosen = [str(header) for header in raw.columns], dict(picked)
-    for column in table.columns:
-        if typed := inquiry.given(f"{column.name}.header") or picked.get(column.name):
-            chosen[column.name] = option_meant(typed, [*headers, NONE]) or typed
+    headers, chosen = [str(header) for header in raw.columns], {}
+    for name in (column.name for column in table.columns):
+        typed = inquiry.given(f"{name}.header") or picked.get(name)
+        if header := typed and option_meant(typed, [*headers, NONE]):
+            chosen[name] = header
     found = find_columns(table, raw.set_axis(headers, axis=1), origin, chosen, inquiry.given("values"))
     for column in table.columns:
-        if (typed := chosen.get(column.name)) and typed not in (*headers, NONE):
-            ask_for_header(
-                found, column, inquiry, Message("There is no header “{header:raw}”.", header=typed)
-            )
-        elif not (typed or column.required) and column.name in found.guesses:
+        if not (column.name in chosen or column.required) and column.name in found.guesses:
             _doubt_ignored(found, column, inquiry)
     return found
 
@@ -298,7 +295,7 @@ def _converted(result: Tidy, column: Column, values: pd.Series) -> pd.Series:
     conversion, header = result.conversions[column.name], result.reader.header[column.name]
     factors = conversion.factors[values.index]
     if factors.ne(1).any():
-        values = (values * factors).round() if column.kind == "whole" else values * factors
+        values = (values * factors).round() if column.kind == "whole" else _without_noise(values * factors)
         units = [unit.over(Unit(declared(column).of)).label for unit in conversion.units]
         notice = Message(
             "“{header:raw}” was converted from {units} to {unit}.",
@@ -320,3 +317,8 @@ def _converted(result: Tidy, column: Column, values: pd.Series) -> pd.Series:
         )
         return values.mask(closed, float("inf"))
     return values
+
+
+def _without_noise(values: pd.Series) -> pd.Series:
+    """90 minutes are 1.5 hours, and not 1.5000000000000002."""
+    return values.map("{:.14g}".format).astype(float)

@@ -53,6 +53,8 @@ def totals_by_sums(
     for axis in axes if values and len(frame) > 1 else ():
         groups = pd.concat([frame[list(table.key)].assign(**{axis: 0}), facets], axis=1)
         group = groups.groupby(list(groups), dropna=False, sort=False).ngroup()
+        if not _has_suspects(frame[values].fillna(0), group, frame[axis]):
+            continue
         for _ in range(3):  # subtotals hide the grand total
             rows = frame[~found]
             judged = _Evidence(rows[values].fillna(0), group[rows.index], rows, axis, known.get(axis), around)
@@ -68,6 +70,15 @@ def totals_by_sums(
             )
             inquiry.note(notice)
     return found
+
+
+def _has_suspects(amounts: pd.DataFrame, group: pd.Series, names: pd.Series) -> bool:
+    """A quick look, which spares most tables the full one."""
+    return bool(
+        _parts(amounts, group, _ROUNDING).any()
+        or _close(2 * amounts, amounts.groupby(group).transform("sum"), _ROUNDING)[amounts.any(axis=1)].any()
+        or _matching(names, lambda name: TOTAL_START.match(name) or _LARGER_AREA.match(name)).any()
+    )
 
 
 class _Evidence:
@@ -103,7 +114,7 @@ class _Evidence:
         self.called_province = _rare(names, suspects, _LARGER_AREA.match)
         self.province = _rare(names, names.where(self.parts.gt(1) | self.frames_all), _is_province)
         self.stranger = (listed or self.placed.any()) | _rare(names, suspects, _SMALLER_AREA.match)
-        self.heads_its_group = _heads_its_group(rows, axis, self.summed)
+        self.heads_its_group = _heads_its_group(rows, axis, amounts, group)
 
     def sure(self) -> pd.Series:
         named = (
@@ -158,16 +169,19 @@ def _close(one: pd.DataFrame, other: pd.DataFrame, tolerance: float) -> pd.Serie
     return ((one - other).abs() <= tolerance * other.abs() + 1e-9).all(axis=1)
 
 
-def _heads_its_group(rows: pd.DataFrame, axis: str, summed: pd.Series) -> pd.Series:
+def _heads_its_group(rows: pd.DataFrame, axis: str, amounts: pd.DataFrame, group: pd.Series) -> pd.Series:
     """A subtotal that bears the name of its group, as "Cereals" does where a column has the food groups.
 
-    Villages are often named after their kecamatan, so most such rows must be sums.
+    Villages are often named after their kecamatan, so most such rows must be the sum of their group.
     """
-    heads = pd.Series(False, rows.index)
-    for other in (name for name in rows.select_dtypes("str") if name != axis and summed.any()):
-        same = rows[other].str.casefold() == rows[axis].str.casefold()
-        if 1 < same.sum() <= len(same) / 2 and summed[same].mean() > 0.7:
-            heads |= same & summed
+    heads, names = pd.Series(False, rows.index), rows[axis].str.casefold()
+    for other in (name for name in rows.select_dtypes("str") if name != axis):
+        labels = rows[other].str.casefold()
+        if 1 < (same := labels == names).sum() <= len(same) / 2:
+            members = amounts.groupby([group, labels], dropna=False)
+            summed = same & _close(2 * amounts, members.transform("sum"), _ROUNDING) & amounts.any(axis=1)
+            if summed[same].mean() > 0.7 and members.transform("size")[summed].max() > 2:
+                heads |= same
     return heads
 
 

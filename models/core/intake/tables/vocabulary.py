@@ -40,7 +40,7 @@ HINTS = {
 # Words that add nothing to a header.
 FILLERS = word_set(
     "nama name jumlah jml total banyaknya number of the data bps kemendagri pangan food jenis value nilai "
-    "angka dalam in dan and tahun year bulan month satuan hasil deg degrees derajat"
+    "angka dalam in dan and tahun year bulan month satuan hasil panen deg degrees derajat"
 )
 # Words that make a header mean something else: "Kepadatan Penduduk" is no population.
 OTHER_MEASURES = word_set(
