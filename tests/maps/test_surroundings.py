@@ -128,6 +128,23 @@ def test_labels_lie_neither_on_arrows_nor_on_each_other(west_java):
     assert not any(box.intersects(shaft) for box in boxes for shaft in shafts)
 
 
+@pytest.mark.parametrize("sealed", ["Kota Semarang", "Kota Magelang", "Kota Surakarta"])
+def test_a_red_zone_has_its_own_name_and_no_other(sealed):
+    plain = districts_map(Case("hubs", {"districts": region_by_code("33").districts()}))
+    at = {dot.name: dot.at for dot in plain.dots}
+    ends = ("Kota Tegal", "Kota Pekalongan", "Demak", "Cilacap", "Sragen")
+    lines = [Line(name="", path=[at["Boyolali"], at[end]], colour=BLUE, width=3, arrow=True) for end in ends]
+    areas = [replace(area, red_zone=area.name == sealed) for area in plain.areas]
+    with canvas(16, 9, 15) as figure:
+        draw_map(figure, (10, 10, 1100, 500), replace(plain, areas=areas, lines=lines))
+        axes = figure.axes[0]
+        (hatched,) = next(each for each in axes.collections if each.get_hatch()).get_paths()
+        zone = shapely.Polygon(axes.transData.transform(hatched.vertices))
+        boxes = {t.get_text(): shapely.box(*t.get_window_extent().padded(-3).extents) for t in axes.texts}
+    assert boxes.pop(sealed).distance(zone) < 30
+    assert not [name for name, box in boxes.items() if box.intersects(zone)]
+
+
 def test_a_line_of_no_length_and_a_map_of_one_place_are_drawn():
     at = (107.6, -6.9)
     lines = [Line(name="", path=[at, at], colour=BLUE, arrow=arrow, dashed=True) for arrow in (False, True)]

@@ -45,13 +45,13 @@ class Sheet:
         """From GeoJSON or Shapely. What is out of view is cut off, or an SVG would carry all of it."""
         paths = []
         for geometry in geometries:
-            parts = shapely.get_parts(shapely.get_parts(shapely.orient_polygons(self._seen(geometry))))
+            parts = shapely.get_parts(shapely.get_parts(shapely.orient_polygons(self.seen(geometry))))
             rings = (Path(shapely.get_coordinates(ring), closed=True) for ring in shapely.get_rings(parts))
             paths.append(Path.make_compound_path(*rings))
         self.axes.add_collection(PathCollection(paths, joinstyle="round", **style), autolim=False)
 
     def lines(self, geometry: shapely.Geometry, **style: Any) -> None:
-        paths = [shapely.get_coordinates(part) for part in shapely.get_parts(self._seen(geometry))]
+        paths = [shapely.get_coordinates(part) for part in shapely.get_parts(self.seen(geometry))]
         self.axes.add_collection(LineCollection(paths, joinstyle="round", **style), autolim=False)
 
     def write(self, label: Label, **style: Any) -> None:
@@ -59,7 +59,7 @@ class Sheet:
             label.x, label.y, label.text, size=label.size, ha="center", va="center_baseline", **style
         )
 
-    def _seen(self, geometry: Any) -> shapely.Geometry:
+    def seen(self, geometry: Any) -> shapely.Geometry:
         flat = shapely.transform(
             geometry if isinstance(geometry, shapely.Geometry) else shape(geometry), self.project
         )

@@ -32,6 +32,8 @@ class Room:
         self._cells = np.zeros((int(width) + 1, int(height) + 1))
         # The points of the areas that have a name and no dot.
         self.unmarked = np.empty((0, 2))
+        # The red zones, once they have their own names. Any other name on one would be read as sealed off.
+        self.reserved: Sequence[shapely.Geometry] = ()
 
     def take(self, box: Sequence[float], cost: float = np.inf) -> None:
         left, bottom, right, top = box
@@ -47,8 +49,10 @@ class Room:
                 x, y = np.clip(cells, 0, np.subtract(self._cells.shape, 1)).astype(int).T
                 self._cells[x, y] = np.maximum(self._cells[x, y], cost)
 
-    def beside(self, text: str, at: np.ndarray, radius: float, size: float, crowded: bool) -> Label | None:
-        """The best spot by a dot. With no radius, that is on the point itself."""
+    def beside(
+        self, text: str, at: np.ndarray, radius: float, size: float, crowded: bool, urgent: bool = False
+    ) -> Label | None:
+        """The best spot by a dot. With no radius, that is on the point itself. An urgent one looks further."""
         width = text_width(text, size)
 
         def ring(gap: float) -> Iterator[tuple[float, float]]:
@@ -66,13 +70,15 @@ class Room:
                 *ring(4),
                 *(() if crowded else (*ring(8), *ring(13))),
             ]
+        offsets += [*ring(radius + 20), *ring(radius + 28)] if urgent else []
         labels = [Label(text, at[0] + dx, at[1] + dy, size) for dx, dy in offsets]
         # A spot further down the list has to be clearly better.
         costs = [self._cost(each) + (4 if rank < 8 else 12) * rank for rank, each in enumerate(labels)]
-        if not radius:
-            costs = [
-                np.inf if self._misleads(each, at) else cost for each, cost in zip(labels, costs, strict=True)
-            ]
+        for rank, each in enumerate(labels):
+            if not radius and self._misleads(each, at):
+                costs[rank] += 500 if urgent else np.inf
+            if shapely.intersects(self.reserved, shapely.box(*_box(each))).any():
+                costs[rank] += 500 if radius else np.inf
         return self._keep(labels[np.argmin(costs)], 1.6 * size * crowded) if min(costs) < np.inf else None
 
     def exactly(self, label: Label, distance: float) -> Label | None:

@@ -34,7 +34,7 @@ def draw_map(figure: Figure, box: Box, drawing: Map) -> None:
     _shapes(sheet, drawing, room)
     if not drawing.diagram:
         draw_scale_bar(sheet, room)
-    _labels(sheet, drawing.dots, room)
+    _labels(sheet, drawing, room)
     if around := drawing.surroundings:
         name_surroundings(sheet, around, room, {dot.label for dot in drawing.dots})
     if around and around.locator:
@@ -138,17 +138,21 @@ def _dots(axes: Axes, dots: Sequence[Dot], points: np.ndarray, pixel: float) -> 
         )
 
 
-def _labels(sheet: Sheet, dots: Sequence[Dot], room: Room) -> None:
-    """Larger dots choose first."""
-    named = sorted((dot for dot in dots if dot.label), key=lambda dot: -dot.radius)
+def _labels(sheet: Sheet, drawing: Map, room: Room) -> None:
+    """Red zones choose first, and then the larger dots."""
+    red = {area.name: area.geometry for area in drawing.areas if area.red_zone}
+    named = [dot for dot in drawing.dots if dot.label]
+    named.sort(key=lambda dot: (dot.name not in red, -dot.radius))
+    zones = [sheet.seen(geometry) for geometry in red.values()]
     room.unmarked = sheet.project(np.reshape([dot.at for dot in named if not dot.radius], (-1, 2)))
     halo = [patheffects.withStroke(linewidth=2.2 * sheet.pixel, foreground="white", alpha=0.85)]
     for dot in named:
         size = rcParams["font.size"] * (0.85 if dot.radius > 5 else 0.72)
         at, radius = sheet.project(dot.at), dot.radius * sheet.pixel
-        crowded = len(named) > CROWD
-        sizes = (size,) if crowded else (size, 0.85 * size)
-        if label := next(filter(None, (room.beside(dot.label, at, radius, s, crowded) for s in sizes)), None):
+        crowded, urgent = len(named) > CROWD, dot.name in red
+        room.reserved = () if urgent else zones
+        tries = (room.beside(dot.label, at, radius, share * size, crowded, urgent) for share in (1, 0.85))
+        if label := next(tries) or (not crowded and next(tries)):
             sheet.write(label, color=INK if radius else "#34424b", path_effects=halo, zorder=4)
 
 

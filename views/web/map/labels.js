@@ -82,7 +82,13 @@ class Labels {
     }
 
     const view = L.bounds([0, 0], map.getSize());
-    const named = dots.filter((dot) => dot.label && view.contains(dot.point)).sort((a, b) => b.radius - a.radius);
+    const zones = shapes.areas.filter((area) => area.shape.red_zone);
+    const red = new Set(zones.map((area) => area.shape.name));
+    const named = dots.filter((dot) => dot.label && view.contains(dot.point));
+    for (const dot of named) dot.urgent = red.has(dot.name);
+    // Red zones choose first, and then the larger dots.
+    named.sort((a, b) => b.urgent - a.urgent || b.radius - a.radius);
+    this.zones = zones;
     this.unmarked = named.filter((dot) => !dot.radius).map((dot) => dot.point);
     const distance = named.length > CROWD ? 1.6 * this.font : 0;
     for (const dot of named) this.nameDot(dot, distance, 1) || (!distance && this.nameDot(dot, 0, 0.85));
@@ -91,7 +97,7 @@ class Labels {
     this.pane.replaceChildren(...this.spans);
   }
 
-  nameDot({ label, radius, point: { x, y } }, distance, shrink) {
+  nameDot({ label, radius, urgent, point: { x, y } }, distance, shrink) {
     const major = radius > 5 * this.view.scale;
     const size = this.font * (major ? 1.08 : 0.96) * shrink;
     const [w, h] = this.measure(label, `${major ? 600 : 400} ${size}px`, size);
@@ -100,12 +106,19 @@ class Labels {
       ...[1, -1].flatMap((across) => [-1, 1].map((down) => [across * (0.6 * gap + w / 2), down * (0.6 * gap + h / 2)])),
     ];
     const nudges = [[0, 0], [0, -0.8 * h], [0, 0.8 * h]];
-    const offsets = radius ? [...ring(radius + 4), ...(distance ? [] : ring(radius + 4 + 0.7 * h))] : [...nudges, ...ring(4), ...(distance ? [] : [...ring(9), ...ring(14)])];
+    const further = radius ? ring(radius + 4 + 0.7 * h) : [...ring(9), ...ring(14)];
+    const offsets = [
+      ...(radius ? ring(radius + 4) : [...nudges, ...ring(4)]),
+      ...(distance ? [] : further),
+      ...(urgent ? [...ring(radius + 20), ...ring(radius + 28)] : []),
+    ];
     // A spot further down the list has to be clearly better.
     const options = offsets.map(([dx, dy], rank) => {
       const box = boxAround(x + dx, y + dy, w, h);
-      const cost = this.room.cost(box) + (rank < 8 ? 2 : 6) * rank;
-      return { box, cost: cost < Infinity && !radius && this.misleads(box, { x, y }) ? Infinity : cost };
+      let cost = this.room.cost(box) + (rank < 8 ? 2 : 6) * rank;
+      if (cost < Infinity && !radius && this.misleads(box, { x, y })) cost += urgent ? 250 : Infinity;
+      if (cost < Infinity && !urgent && this.onRedZone(box)) cost += radius ? 250 : Infinity;
+      return { box, cost };
     });
     const best = options.reduce((a, b) => (b.cost < a.cost ? b : a));
     if (best.cost < Infinity) this.write(label, best.box, size, major ? "major" : radius ? "" : "area", distance);
@@ -116,6 +129,13 @@ class Labels {
   misleads([left, top, right, bottom], own) {
     const away = ({ x, y }) => Math.hypot(Math.max(left - x, 0, x - right), Math.max(top - y, 0, y - bottom));
     return this.unmarked.some((point) => away(point) < away(own));
+  }
+
+  // Any name but its own would be read as that of the red zone.
+  onRedZone([left, top, right, bottom]) {
+    const along = [0.05, 0.35, 0.65, 0.95].map((share) => [left + share * (right - left), (top + bottom) / 2]);
+    const points = along.map((point) => this.view.map.containerPointToLayerPoint(point));
+    return this.zones.some((zone) => points.some((point) => zone._containsPoint(point)));
   }
 
   namePlace(name, level, spots) {
