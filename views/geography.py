@@ -25,6 +25,8 @@ OUTLINES = {
     "lumajang": ("3508",),
     "greater_jakarta": ("317", "3216", "3275", "3276", "3603", "3671", "3674"),
 }
+# So few places can still be told apart on a map of their whole district.
+FEW = 8
 _SHORT = {"Daerah Khusus Ibukota Jakarta": "DKI Jakarta", "Daerah Istimewa Yogyakarta": "DI Yogyakarta"}
 
 
@@ -91,12 +93,9 @@ def _ground(case: Case, outline: str | None, points: tuple[Position, ...], fit_o
     region = list(codes.values()) or _region(points, outline)
     fitted = [corner for code in region for corner in _corners(code)] if fit_outline or codes else []
     frame = frame_around([*points, *fitted], (), 0.03 if fitted else 0.12 if fit_outline else 0.07)
-    # Points deep inside one district get more room, so that some of its border and neighbours show.
-    if (
-        len(region) == 1
-        and (inner := shapely.box(*frame)).difference(atlas.outline(region[0])).area < inner.area / 20
-    ):
-        frame = frame_around(points, (), 0.2)
+    region = region or _one_district(points)
+    if len(region) == 1 and not fitted:
+        frame = _showing_more(frame, points, region[0])
     return Ground(
         frame,
         [atlas_outline(code) for code in region],
@@ -131,6 +130,20 @@ def _region(points: Sequence[Position], outline: str | None) -> list[str]:
     counts = pd.Series(atlas.district_at(*np.transpose(points))).value_counts()
     held = atlas.district_outlines()[counts.index[counts >= 3]]
     return sorted(code for code, own in held.items() if own.intersection(spread).area > 0.4 * own.area)
+
+
+def _one_district(points: Sequence[Position]) -> list[str]:
+    holding = set(atlas.district_at(*np.transpose(points)))
+    return [code for code in holding if code] if len(holding) == 1 else []
+
+
+def _showing_more(frame: Frame, points: Sequence[Position], district: str) -> Frame:
+    """Deep inside a district there is no border or coast to tell where one is, so the frame grows."""
+    box, whole = shapely.box(*frame), region_frame(district, points)
+    if box.difference(atlas.outline(district)).area > box.area / 10:
+        return frame
+    can_shrink = len(points) <= FEW and box.length > shapely.box(*whole).length / 3
+    return whole if can_shrink else frame_around(points, room=0.2)
 
 
 @cache

@@ -107,6 +107,17 @@ def test_districts_get_their_outlines_and_a_rerun_sends_none_of_them(code, count
     assert len(drawing_data(figure, None, {})) < 200 * count + 200
 
 
+def test_a_few_places_inside_a_regency_show_it_whole_unless_they_are_close_together():
+    def lumajang(*points):
+        rows = pd.DataFrame(points, columns=["lon", "lat"]).assign(name=list("ABC"))
+        land = ground(Case("relief", {"shelters": rows}), None, points, fit_outline=False)
+        assert shape(land.background[0]).equals(atlas.outline("3508"))
+        return shapely.box(*land.frame).contains(atlas.outline("3508"))
+
+    assert lumajang((113.22, -8.13), (113.1, -8.08), (113.05, -8.2))
+    assert not lumajang((113.22, -8.13), (113.21, -8.12), (113.2, -8.14))
+
+
 def test_the_cells_of_a_citys_villages_fill_the_city():
     points = tuple(positions(region_by_code("3374").villages()).values())
     whole, city = shapely.union_all([shape(cell) for cell in cells(points, None)]), atlas.outline("3374")

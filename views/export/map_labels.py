@@ -52,7 +52,7 @@ class Room:
     def beside(
         self, text: str, at: np.ndarray, radius: float, size: float, crowded: bool, urgent: bool = False
     ) -> Label | None:
-        """The best spot by a dot. With no radius, that is on the point itself. An urgent one looks further."""
+        """The best spot by a dot. With no radius, that is on the point itself. `urgent` looks further."""
         width = text_width(text, size)
 
         def ring(gap: float) -> Iterator[tuple[float, float]]:
