@@ -158,19 +158,25 @@ def shared_out(region: Region, places: pd.DataFrame, column: str, total: float) 
 
 
 def estimate_notes(model: Any, name: str, frame: pd.DataFrame) -> list[Message]:
-    """A sentence for each kind of estimate in one of a case's tables."""
+    """A sentence for each kind of estimate in one of a case's tables.
+
+    The starter's word on how it was made holds only for a whole column: single rows may be copies.
+    """
     if ESTIMATED not in frame:
         return []
-    table, notes = model.table(name), starter(model).notes
-    marked = {column.name for column in table.columns if is_estimated(frame, column.name).any()}
-    said = [notes[name, c.name] for c in table.columns if c.name in marked and (name, c.name) in notes]
-    if "lat" in marked:
-        count = int(is_estimated(frame, "lat").sum())
-        said.append(Message("Places with only a rough position: {count}.", count=count))
-    others = [c for c in table.columns if c.name in marked - {"lat", "lon"} and (name, c.name) not in notes]
+    table, notes, said, others = model.table(name), starter(model).notes, [], []
+    for column in table.columns:
+        rows = is_estimated(frame, column.name)
+        if not rows.any() or column.name == "lon":
+            continue
+        if column.name == "lat":
+            said.append(Message("Places with only a rough position: {count}.", count=int(rows.sum())))
+        elif rows.all() and (name, column.name) in notes:
+            said.append(notes[name, column.name])
+        else:
+            others.append(Message(column.label))
     if others:
-        labels = [Message(column.label) for column in others]
-        said.append(Message("Estimates in “{table}”: {columns}.", table=Message(table.label), columns=labels))
+        said.append(Message("Estimates in “{table}”: {columns}.", table=Message(table.label), columns=others))
     return list(dict.fromkeys(said))
 
 
