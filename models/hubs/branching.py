@@ -119,6 +119,8 @@ class _Search:
                 node = floor, box
             if node is None or not clock.left:
                 break
+            if best:
+                report(best, bound())
             floor, box = node
             slack = 1e-9 if visited < EXACT_NODES and clock.elapsed < 1 else max(gap, 1e-9)
             cutoff = to_beat - slack * abs(to_beat) if to_beat < inf else inf
@@ -136,7 +138,6 @@ class _Search:
                 if exact is not None and whole < to_beat:
                     to_beat = whole
                     best = Solution(whole, share > 0.5, _spread(exact[self.flow], self.listed, share > 0.5))
-                    report(best, bound())
                 if doubt.max() <= 0 or whole <= cost + 1e-7 * abs(cost):
                     closed, node = min(closed, cost), None
                     continue

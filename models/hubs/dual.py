@@ -5,14 +5,16 @@ and any prices give a true bound over all flows. That bound has a kink wherever 
 the kinks rounded off, L-BFGS can climb it, and the rounding is made finer as the prices settle.
 """
 
+from collections.abc import Mapping
 from copy import copy
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+import pyomo.environ as pyo
 
 from ..core.watch import Clock, stop_if_cancelled
 from .formulation import IN, OUT, Fulfilment, handling_at_stake
-from .fulfil import Leeway
+from .leeway import Leeway
 from .problem import HubProblem
 
 _NO_WAY = 1e15
@@ -48,7 +50,7 @@ class Prices:
         settings, count = problem.settings, len(problem.districts)
         self.problem, self.least, self.most = problem, least, most
         self.worth, self.tonnes = keep.worth * settings.effort, max(keep.tonnes * settings.effort, 1e-9)
-        self.hubs = (keep.guard.hubs,) * 2 if keep.guard else (settings.min_hubs, settings.max_hubs or count)
+        self.hubs = _range_of_hubs(problem, keep)
         only_way = possible & ((least > 0) & (possible.sum(axis=2) == 1))[:, :, None]
         self.built = problem.exists | only_way.any(axis=(0, 1, 3))
         self.sites = np.flatnonzero(problem.hub_capacity > 0)
@@ -69,7 +71,7 @@ class Prices:
             most.sum(axis=2).min(axis=0)[:, None] * np.full(count, _DISTRICTS_PER_HUB / count),
             self.capacity,
             problem.limited * self.unit,
-            self.tonnes * np.array([(least[OUT] < most[OUT]).any(), self.hubs[0] > 0, self.hubs[1] < count]),
+            self.tonnes * np.array([(least[OUT] < most[OUT]).any(), self.hubs[0] > 1, self.hubs[1] < count]),
         )
         self._shapes = [part.shape for part in moved]
         self._cuts = np.cumsum([part.size for part in moved])[:-1].tolist()
@@ -109,6 +111,25 @@ class Prices:
         values[self._free] = top.x * step
         self.values, self.leaning = values, self._rounded(values, width, inertia)[2]
         self.bound = max(self.bound, self._exact())
+
+    def adopt(self, model: pyo.ConcreteModel, duals: Mapping[Any, float], rupiah: float) -> None:
+        """Starts afresh from the prices of a relaxed `network`, which may lie too far off to climb to."""
+
+        def read(name: str, *shape: int) -> np.ndarray:
+            found = np.zeros(shape)
+            for at, constraint in getattr(model, name, {}).items():
+                found[at] = duals.get(constraint, 0) * rupiah
+            return found
+
+        cells, count = self.most.shape[1:], len(self.leaning)
+        prices = self._parts(values := np.zeros(len(self.values)))
+        prices.at_ends[:] = -read("production_holds", *cells), read("deliveries_add_up", *cells)
+        prices.at_hubs[:] = -read("hubs_pass_everything_on", 2, *cells)[OUT]
+        prices.room[:] = -read("hub_capacity_holds", count)
+        prices.tolls[:] = -read("trips_are_few_enough", count) / self.problem.settings.truck_tonnes
+        per_hub = read("hubs_are_in_range") / self.unit
+        prices.totals[:] = read("fulfilment_is_kept"), per_hub, -per_hub
+        self.values[self._free] = np.maximum(values[self._free], self._lowest)
 
     def within(self, sites: np.ndarray, built: np.ndarray) -> "Prices":
         """A copy with only these `sites`, and hubs at all the `built`. Its bound holds for them alone."""
@@ -219,3 +240,12 @@ class Prices:
                 slope.tolls[leg.ends] += carried
                 slope.tolls[home] -= 2 * built[row] * share[row, column] * leg.most[column] / width
         return value + built @ hubs + inertia / 2 * np.square(built - before).sum(), flat, leaning
+
+
+def _range_of_hubs(problem: HubProblem, keep: Fulfilment) -> tuple[int, int]:
+    if keep.guard:
+        return keep.guard.hubs, keep.guard.hubs
+    settings = problem.settings
+    tonnes = 0 if settings.priority == "study" else keep.tonnes * settings.effort * (1 - 1e-9) - 1e-6
+    too_few = np.append(0, np.sort(problem.hub_capacity)[::-1].cumsum()) < tonnes
+    return max(settings.min_hubs, int(too_few.sum())), settings.max_hubs or len(problem.districts)

@@ -1,6 +1,6 @@
 """The first of the two goals: the most that can be delivered, and for `fair` how it is shared."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
@@ -8,11 +8,8 @@ import pyomo.environ as pyo
 from ..core.solver import JUST_BRANCH, Compiled, Outcome, optimise, values_of
 from ..core.watch import Clock
 from .formulation import (
-    IN,
-    OUT,
     Fulfilment,
     fulfilment,
-    most_at_ends,
     reach,
     shared_cells,
     sum_of_lowest_shares,
@@ -20,18 +17,10 @@ from .formulation import (
 from .most import most_tonnes
 from .problem import HubProblem
 
-__all__ = ["Leeway", "best_fulfilment", "leeway", "most_tonnes", "solve_whole"]
+__all__ = ["best_fulfilment", "most_tonnes", "solve_whole"]
 
 SAME_SHARE = 1e-5
 EXACTLY = {**JUST_BRANCH, "mip_feasibility_tolerance": 1e-7}
-
-
-class Leeway(NamedTuple):
-    """How much each district can send and get in a plan that keeps fulfilment, and by which flows."""
-
-    least: np.ndarray
-    most: np.ndarray
-    flows: np.ndarray
 
 
 def best_fulfilment(problem: HubProblem, clock: Clock) -> tuple[Fulfilment, pyo.ConcreteModel] | None:
@@ -62,40 +51,6 @@ def best_fulfilment(problem: HubProblem, clock: Clock) -> tuple[Fulfilment, pyo.
         model.supplied.setlb(0)
     levels, finished = _raise_lowest_shares(model, problem, shared_cells(problem), clock)
     return Fulfilment(best.objective, tonnes, proven and finished, lowest_shares=levels), model
-
-
-def leeway(problem: HubProblem, keep: Fulfilment) -> Leeway:
-    """Mostly a harvest must all be used, or a demand all be met, and the first goal's prices show which.
-
-    Knowing that spares the second goal's prices a very long climb.
-    """
-    most, flows = most_at_ends(problem, keep), problem.possible_flows()
-    least = np.zeros(most.shape)
-    model = reach(problem)
-    model.hubs_have_room.deactivate()
-    model.hubs_are_in_range.deactivate()
-    model.goal = pyo.Objective(expr=fulfilment(model, problem), sense=pyo.maximize)
-    outcome = optimise(model, 10, relax=True)
-
-    def prices(rule: pyo.Constraint, *legs: int) -> np.ndarray:
-        found = np.zeros((*legs, len(problem.commodities), len(problem.groups.members)))
-        for at, constraint in rule.items():
-            found[at] = outcome.duals.get(constraint, 0)
-        return np.asarray(found @ problem.groups.members)
-
-    if outcome.status == "optimal" and outcome.objective <= keep.worth * problem.settings.effort * (1 + 1e-9):
-        harvest, delivery = prices(model.production_holds), prices(model.deliveries_add_up)
-        into_hub, out_of_hub = prices(model.hubs_pass_everything_on, 2)
-        flows[IN] &= harvest[:, None, :] <= 1e-6 - into_hub[:, :, None]
-        flows[OUT] &= out_of_hub[:, :, None] <= 1e-6 + delivery[:, None, :]
-        gain = np.where(shared_cells(problem), problem.worth - delivery, -1)
-        most[OUT] *= gain > -1e-6
-        least = most * np.stack([harvest > 1e-6, gain > 1e-6])
-    if keep.exact is not None:
-        least[OUT] = most[OUT] = keep.exact * problem.settings.effort
-    # A crumb that no flow can carry must not make the prices climb for ever.
-    least[(least < 1e-7) | ~flows.any(axis=2)] = 0
-    return Leeway(least, most, flows)
 
 
 def _fill_evenly(model: pyo.ConcreteModel, problem: HubProblem, clock: Clock) -> bool:
@@ -168,10 +123,10 @@ def _maximise(model: pyo.ConcreteModel, problem: HubProblem, goal: Any, clock: C
     return solve_whole(model, clock.left)
 
 
-def solve_whole(model: pyo.ConcreteModel, seconds: float) -> Outcome:
+def solve_whole(model: pyo.ConcreteModel, seconds: float, gap: float = 1e-9) -> Outcome:
     """Solving again with the integers rounded leaves a value that the next model can really reach."""
     compiled = Compiled(model)
-    outcome = compiled.solve(seconds, gap=1e-9, warm_start=True, options=EXACTLY)
+    outcome = compiled.solve(seconds, gap=gap, warm_start=True, options=EXACTLY)
     if not outcome.found:
         return outcome
     whole = [

@@ -1,5 +1,7 @@
 """Solves the hubs model: what can be delivered, what must be withstood, and then the cheapest network."""
 
+from math import inf
+
 import numpy as np
 
 from ..core.case import Case
@@ -17,8 +19,8 @@ from .withstand import guarded
 
 # Up to this many flows all go to the solver. Beyond it prices pick those that it gets.
 ALL_FLOWS = 12_000
-# The least time between two plans shown while the search goes on.
-REPORT_SECONDS = 1.0
+# The least time between two plans of a small case shown while the search goes on.
+REPORT_SECONDS = 0.7
 # Without the first goal there is no plan at all, so it may overrun a very short time limit by this much.
 FIRST_GOAL_SECONDS = 2.0
 
@@ -29,14 +31,14 @@ def find_plan(case: Case, settings: HubSettings, clock: Clock) -> Plan:
         return Plan.timeout()
     keep, reach = first
     if settings.withstand:
-        if isinstance(safe := guarded(problem, keep, Clock(max(0.7 * clock.left, FIRST_GOAL_SECONDS))), Plan):
+        if isinstance(safe := guarded(problem, keep, Clock(max(clock.left / 2, FIRST_GOAL_SECONDS))), Plan):
             return safe
         keep, reach = safe
     # HiGHS is most exact with an objective in the thousands.
     costs = problem.tonne_cost[problem.tonne_cost > 0]
     rupiah = max(problem.hub_cost.mean() + keep.tonnes * (np.median(costs) if costs.size else 0), 1) / 1e4
     notes = () if problem.can_go_round else (NO_OUTLINES,)
-    on_plan, reported = watcher().on_plan, 0.0
+    on_plan, reported = watcher().on_plan, (0.0, inf)
 
     def plan_of(solution: Solution, bound: float, final: bool = True) -> Plan:
         gap = round(relative_gap(solution.cost, min(max(bound, 0), solution.cost), 1e-3), 9)
@@ -49,12 +51,13 @@ def find_plan(case: Case, settings: HubSettings, clock: Clock) -> Plan:
 
     def report(solution: Solution, bound: float) -> None:
         nonlocal reported
-        if on_plan and clock.elapsed >= reported + REPORT_SECONDS:
+        when, cost = reported
+        if on_plan and solution.cost < cost and (is_large or clock.elapsed >= when + REPORT_SECONDS):
             on_plan(plan_of(solution, bound, final=False))
-            reported = clock.elapsed
+            reported = clock.elapsed, solution.cost
 
     possible, search = problem.possible_flows(), Clock(0.97 * clock.left)
-    if possible.sum() > ALL_FLOWS:
+    if is_large := possible.sum() > ALL_FLOWS:
         solution, bound = solve_by_pricing(problem, keep, reach, rupiah, search, report)
     else:
         solution, bound = cheapest(problem, keep, possible, rupiah, search, report)

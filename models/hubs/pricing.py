@@ -3,15 +3,17 @@
 Prices (see `dual`) bound the cost and point to the hubs, and the solver gets only the flows that they favour.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 import pyomo.environ as pyo
 
-from ..core.solver import relative_gap
+from ..core.solver import optimise, relative_gap
 from ..core.watch import Clock
 from .branching import Report, Solution, cheapest, solution_of
 from .dual import Prices
-from .formulation import Fulfilment
-from .fulfil import leeway
+from .formulation import Fulfilment, network
+from .leeway import leeway, without_idle_sites
 from .problem import HubProblem
 from .start import Start
 
@@ -20,6 +22,8 @@ __all__ = ["Solution", "solution_of", "solve_by_pricing"]
 # The hubs that each district may use in the last search, at least, and in routing through settled hubs.
 NEAREST_HUBS = 4
 NEW_FLOWS = 3
+# A wider gap after two rounds calls for other means: fresh prices, and then the solver.
+STUCK = 0.02
 # Each round's climbs, as rounding and steps. The first is short, so that there is soon a plan to look at.
 ROUNDS = (
     ((1, 50), (0.3, 70), (0.1, 80)),
@@ -38,6 +42,7 @@ def solve_by_pricing(
     report: Report = lambda _solution, _bound: None,
 ) -> tuple[Solution | None, float]:
     """The best solution found, and the bound. `reach` holds a feasible solution to start from."""
+    problem = without_idle_sites(problem, keep, reach, Clock(clock.left / 5))
     start, prices = Start(problem, keep, reach, rupiah), Prices(problem, keep, leeway(problem, keep))
     best: Solution | None = None
 
@@ -46,17 +51,34 @@ def solve_by_pricing(
         if solution and (best is None or solution.cost < best.cost):
             report(best := solution, prices.bound / rupiah)
 
-    def is_done() -> bool:
-        close = best and relative_gap(best.cost, prices.bound / rupiah) <= problem.settings.gap
-        return bool(close) or not clock.left
+    def gap() -> float:
+        return relative_gap(best.cost, prices.bound / rupiah) if best else 1.0
 
-    for number, climbs in enumerate(ROUNDS):
+    def is_done() -> bool:
+        return gap() <= problem.settings.gap or not clock.left
+
+    def go_round(climbs: Sequence[tuple[float, int]], turns: int) -> None:
         for rounding, steps in climbs:
             if not is_done():
                 prices.climb(rounding, steps, clock)
         if not is_done() and not (keep.guard and best):
-            offer(_dive(start, prices, min(rounding, 0.05), 30 if number else 8, clock))
-    if best and not is_done() and not keep.guard:
+            offer(_dive(start, prices, min(rounding, 0.05), turns, clock))
+
+    go_round(ROUNDS[0], 8)
+    go_round(ROUNDS[1], 30)
+    if keep.guard:  # its hubs are settled, so only the bound could still improve
+        return best, prices.bound / rupiah
+    if best and not is_done() and gap() > STUCK:
+        at_home = problem.possible_flows() & np.eye(len(problem.districts), dtype=bool)
+        listed = prices.useful_flows(1) | at_home | (best.flow > 0)
+        model = network(problem, keep, listed, rupiah, tight=False)
+        if duals := optimise(model, clock.left / 3, relax=True).duals:
+            prices.adopt(model, duals, rupiah)
+            go_round((*ROUNDS[0][1:], *ROUNDS[1]), 30)
+    for climbs in ROUNDS[2:]:
+        if gap() <= STUCK or clock.elapsed < clock.seconds / 4:
+            go_round(climbs, 30)
+    if best and not is_done():
         sites = best.built | (prices.leaning > 0.01)
         listed = prices.within(sites, prices.built).useful_flows(NEAREST_HUBS) | (best.flow > 0)
         offer(cheapest(problem, keep, listed, rupiah, Clock(0.93 * clock.left), offer, best.cost)[0])

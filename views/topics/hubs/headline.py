@@ -76,7 +76,7 @@ def figures(scene: HubScene) -> list[KeyFigure]:
 def rules_effect(_scene: HubScene, study: Plan, field: Plan) -> str:
     theirs, ours = study.metrics, field.metrics
     line = _(
-        "Field rules: {hubs} and {cost:rp} a kg, against {study_hubs} and {study_cost:rp}.",
+        "Field rules: {hubs}, not {study_hubs}, at {cost:rp} a kg, not {study_cost:rp}.",
         hubs=hubs_text(ours["hubs"]),
         cost=ours["cost_per_kg"],
         study_hubs=theirs["hubs"],
@@ -85,5 +85,5 @@ def rules_effect(_scene: HubScene, study: Plan, field: Plan) -> str:
     if abs(more := ours["supplied"] - theirs["supplied"]) < 0.5:
         return line
     if more > 0:
-        return f"{line} {_('{tonnes:,.0f} t a day more arrives.', tonnes=more)}"
-    return f"{line} {_('{tonnes:,.0f} t a day less arrives.', tonnes=-more)}"
+        return f"{line} {_('They deliver {tonnes:,.0f} t a day more.', tonnes=more)}"
+    return f"{line} {_('They deliver {tonnes:,.0f} t a day less.', tonnes=-more)}"

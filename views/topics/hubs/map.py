@@ -1,13 +1,17 @@
 """Districts shaded by the share of demand met, red zones, hubs, and the main flows."""
 
 from collections.abc import Container, Iterator
+from functools import lru_cache
 from typing import Any
 
-from shapely.geometry import Point, shape
+from shapely import contains_xy
+
+from lumbung.models import Case
+from lumbung.models.places.outlines import outlines_of
 
 from ...geography import ground, positions
 from ...i18n import _, say
-from ...maps import Area, Dot, Geometry, Key, Map, Position, radius_for, share_legend
+from ...maps import Area, Dot, Key, Map, Position, radius_for, share_legend
 from ...theme import BLUE, GREEN, INK, LAND, RED, share_colour
 from .routes import FLOWS_DRAWN, Routes
 from .shared import HubScene, commodities, enclaves, is_large, shares_by_district
@@ -30,11 +34,13 @@ def draw(scene: HubScene) -> Map:
         "in out": _("Both"),
         "": _("No flows"),
     }
-    shown = scene.choose("flows", _("Flows"), legs).split()
+    # With only surpluses on the road, a hub often stands where they are eaten, and little leaves it.
+    usual = "in out" if scene.settings.local_supply else "out"
+    shown = scene.choose("flows", _("Flows"), legs, usual).split()
     points = positions(scene.case["districts"])
     land = ground(scene.case, None, points.values())
     if not scene.case.roads:
-        points |= {name: _inside(area, points[name]) for name, area in land.areas.items()}
+        points |= _moved_inside(scene.case)
     shares = shares_by_district(service[service["commodity"] == food] if food else service).to_dict()
     tips, hubs, lost = _tips(scene), set(scene.plan["hubs"]["district"]), enclaves(scene.plan)
 
@@ -68,7 +74,7 @@ def draw(scene: HubScene) -> Map:
                     label=say(name),
                 )
             )
-        elif name not in hubs and not is_large(scene):
+        elif name not in hubs:
             dots.append(Dot(name=name, at=at, radius=0, colour=INK, label=say(name)))
     dots += _hubs(scene, points, tips, land.areas)
 
@@ -91,13 +97,15 @@ def draw(scene: HubScene) -> Map:
     return Map("map", title, land.frame, land.background, areas, lines, dots, legend, credit)
 
 
-def _inside(area: Geometry, at: Position) -> Position:
+@lru_cache(maxsize=8)
+def _moved_inside(case: Case) -> dict[str, Position]:
     """A regency's middle can lie in the city that it surrounds, and its hub must not seem to."""
-    outline = shape(area)
-    if outline.contains(Point(at)) or not outline.is_valid or outline.is_empty:
-        return at
-    x, y = outline.point_on_surface().coords[0][:2]
-    return x, y
+    points = positions(case["districts"])
+    return {
+        name: outline.point_on_surface().coords[0][:2]
+        for name, outline in outlines_of(case["districts"], case.boundaries).items()
+        if not (outline.is_empty or contains_xy(outline, *points[name]))
+    }
 
 
 def _hubs(

@@ -36,7 +36,7 @@ def _ways() -> tuple[tuple[str, str, str], ...]:
 def harm_chart(scene: HubScene) -> Chart:
     series = []
     if (harm := harm_of(scene, scene.plan)) is not None:
-        worst = harm.head(MOST_BARS)
+        worst = harm[harm["as_built"] + harm["replanned"] > 0].head(MOST_BARS)
         series = [
             Series(label, worst["district"].tolist(), worst[way].tolist(), "bar", colour)
             for way, label, colour in _ways()
@@ -57,8 +57,8 @@ def _harm(scene: HubScene) -> Iterator[Block]:
         )
     if (harm := harm_of(scene, scene.plan)) is None:
         return
-    if harm.empty:
-        yield Prose(_("Every district is a red zone already."))
+    if harm.empty or not harm[["as_built", "replanned"]].to_numpy().any():
+        yield Prose(_("No further red zone on its own would cost any food."))
         return
     chart = harm_chart(scene)
     fields = [
@@ -111,7 +111,7 @@ def _safety(scene: HubScene) -> Iterator[Block]:
         _(
             "The safe plan delivers within 1% of a fresh one, whichever district turns red. Spare "
             "capacity has "
-            "no price in this model. “Red zones to withstand” is among the further settings."
+            "no price in this model. “Red zones to withstand” is under “More settings”."
         ),
         "quiet",
     )

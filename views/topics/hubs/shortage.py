@@ -60,7 +60,7 @@ def opening_chart(scene: HubScene) -> Chart:
     ranked, series = gains(scene), []
     by_people = pd.notna(scene.plan.metrics["rations_short"])
     if ranked is not None:
-        top = ranked.head(MOST_BARS)
+        top = ranked[ranked["tonnes"] > 0].head(MOST_BARS)
         lifted = [
             {"red_zones": [z for z in scene.settings.red_zones if z != name]} for name in top["district"]
         ]
