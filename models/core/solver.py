@@ -193,7 +193,8 @@ class Compiled:
 
     def _as_highs(self, form: Any) -> highspy.HighsLp:
         # A constraint with two bounds comes as two equal rows, of which one is kept.
-        kept, limits = [], []
+        kept: list[int] = []
+        limits = []
         for index, (row, limit) in enumerate(zip(form.rows, form.rhs, strict=True)):
             if row.constraint not in self._rows:
                 bound = row.constraint.lb if row.bound_type < 0 else row.constraint.ub

@@ -2,7 +2,7 @@
 
 Tying every flow to its hub makes the relaxed model nearly whole, but only one tie in ten is ever needed.
 So the ties are added as they are broken, and the hubs are branched on here. That is several times quicker
-than HiGHS's own search, which still takes the models with whole trips, ranked shares or setbacks.
+than HiGHS's own search, which still takes the models with whole trips or ranked shares.
 """
 
 import heapq
@@ -49,8 +49,8 @@ def cheapest(
     to_beat: float = inf,
 ) -> tuple[Solution | None, float]:
     """The best solution found and the bound, both of which `report` gets along the way."""
-    settings = problem.settings
-    if not (problem.limited.any() or keep.lowest_shares or keep.guard):
+    settings, setbacks = problem.settings, keep.guard.setbacks if keep.guard else ()
+    if not (problem.limited.any() or keep.lowest_shares or any(each.limited.any() for each, _ in setbacks)):
         model = network(problem, keep, listed, rupiah, tight=False)
         return _Search(model, listed, flow_limits(problem, keep, listed)).run(
             clock, settings.gap, report, to_beat
@@ -98,10 +98,13 @@ class _Search:
         compiled = Compiled(model)
         self.highs, self.listed, self.limits = compiled.highs, listed, limits
         self.build, self.flow = compiled.columns_of(model.build), compiled.columns_of(model.flow)
+        self.capacity = compiled.columns_of(model.capacity) if hasattr(model, "capacity") else None
         self.hub_of, self.tied = self.build[np.nonzero(listed)[2]], np.zeros(len(limits), bool)
         self.root = np.array([variable.bounds for variable in model.build.values()], float).T.copy()
-        for name, value in {"threads": 1, "presolve": "off", "simplex_dual_edge_weight_strategy": 1}.items():
-            self.highs.setOptionValue(name, value)
+        self.highs.setOptionValue("threads", 1)
+        self.highs.setOptionValue("presolve", "off")
+        # Exact edge weights would be worked out anew after each batch of ties.
+        self.highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)
 
     def run(self, clock: Clock, gap: float, report: Report, to_beat: float) -> tuple[Solution | None, float]:
         """Follows one child of each node down, then goes on from the open node with the lowest bound."""
@@ -137,7 +140,7 @@ class _Search:
                 whole, exact = self._relax(np.stack([share.round()] * 2), inf, clock)
                 if exact is not None and whole < to_beat:
                     to_beat = whole
-                    best = Solution(whole, share > 0.5, _spread(exact[self.flow], self.listed, share > 0.5))
+                    best = self._solution(whole, exact)
                 if doubt.max() <= 0 or whole <= cost + 1e-7 * abs(cost):
                     closed, node = min(closed, cost), None
                     continue
@@ -149,6 +152,11 @@ class _Search:
             if best and (on_gap := watcher().on_gap):
                 on_gap(relative_gap(to_beat, bound()))
         return best, bound()
+
+    def _solution(self, cost: float, values: np.ndarray) -> Solution:
+        built = values[self.build] > 0.5
+        capacity = None if self.capacity is None else values[self.capacity].reshape(-1, len(built))
+        return Solution(cost, built, _spread(values[self.flow], self.listed, built), capacity)
 
     def _relax(self, box: np.ndarray, cutoff: float, clock: Clock) -> tuple[float, np.ndarray | None]:
         """The relaxed cost, with the solution if that is below `cutoff`. Minus infinity if it is unknown."""

@@ -13,8 +13,9 @@ import numpy as np
 import pyomo.environ as pyo
 
 from ..core.watch import Clock, stop_if_cancelled
-from .formulation import IN, OUT, Fulfilment, handling_at_stake
+from .formulation import Fulfilment, handling_at_stake
 from .leeway import Leeway
+from .passage import IN, OUT
 from .problem import HubProblem
 
 _NO_WAY = 1e15

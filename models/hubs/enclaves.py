@@ -25,10 +25,10 @@ def cut_off(problem: HubProblem, with_openings: bool = True) -> dict[str, list[s
         return {problem.districts[d]: [] for d in lost}
     # A red zone on the way counts for more than any distance.
     price = np.where(borders.links, problem.km + 1e-9 + 1e7 * blocked[:, None], np.inf)
-    ways = Ways(*[problem.km] * 2, cheapest_chains(price)[1])
+    ways = Ways(problem.km, np.zeros(price.shape), cheapest_chains(price)[1])
     return {
         problem.districts[d]: [
             problem.districts[stop] for stop in ways.stops(main[d], d)[:-1] if blocked[stop]
         ]
-        for d in lost
+        for d in lost.tolist()
     }

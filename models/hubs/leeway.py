@@ -8,7 +8,8 @@ import pyomo.environ as pyo
 
 from ..core.solver import optimise
 from ..core.watch import Clock
-from .formulation import IN, OUT, Fulfilment, fulfilment, most_at_ends, reach, shared_cells
+from .formulation import Fulfilment, fulfilment, most_at_ends, reach, shared_cells
+from .passage import IN, OUT
 from .problem import HubProblem
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -67,7 +67,7 @@ class HubProblem:
             [rows[1][name] for name in balance["district"]],
         )
 
-        def matrix(values: object) -> np.ndarray:
+        def matrix(values: Any) -> np.ndarray:
             table = np.zeros((len(commodities), len(names)))
             table[cells] = values
             return table

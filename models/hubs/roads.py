@@ -71,7 +71,7 @@ def borders_of(case: Case) -> Borders | None:
     for place in districts[~districts["name"].isin(list(outlines))].itertuples():
         away = shapely.distance(list(outlines.values()), shapely.Point(place.lon, place.lat))
         links[row[place.name], row[list(outlines)[away.argmin()]]] = True
-    coasts = {}
+    coasts: dict[tuple[int, int], tuple[Position, Position]] = {}
     for gap in sea_gaps(outlines):
         pair = row[gap.one], row[gap.other]
         links[pair] = True

@@ -12,7 +12,8 @@ import pyomo.environ as pyo
 from ..core.solver import optimise, values_of
 from ..core.watch import Clock
 from .branching import Solution, read_solution, solution_of
-from .formulation import IN, OUT, Fulfilment, handling_at_stake, network
+from .formulation import Fulfilment, handling_at_stake, network
+from .passage import IN, OUT
 from .problem import HubProblem
 
 

@@ -10,10 +10,11 @@ from ..core.messages import Message
 from ..core.plan import Plan
 from ..core.solver import Outcome, values_of
 from ..core.watch import Clock
-from .formulation import Fulfilment, Guard, add_capacities, add_setback, keep_fulfilment, reach
+from .formulation import Fulfilment, Guard, keep_fulfilment, reach
 from .fulfil import best_fulfilment, solve_whole
 from .inputs import WITHSTOOD
 from .most import most_moved
+from .passage import add_capacities, add_setback
 from .problem import HubProblem
 
 # Few setbacks decide the plan, so they join the model as they prove to, this many at a time.

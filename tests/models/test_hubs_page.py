@@ -181,3 +181,19 @@ def test_every_part_of_the_page_is_built_under_any_settings(seed):
     assert TOPIC.answer(scene) and TOPIC.figures(scene) and TOPIC.map(scene).areas
     assert all(list(section.build(scene)) for section in TOPIC.sections)
     assert all(len(finding.title) <= 110 for each in TOPIC.findings if (finding := each(scene)))
+
+
+def test_a_bare_hub_site_is_reached_through_the_district_that_it_lies_in():
+    site = pd.DataFrame({"name": ["Depot"], "lat": [-6.5], "lon": [107.75], "hub_cost": [0]})
+    case = MODEL.load(
+        {"districts": pd.concat([MODEL.load()["districts"], site]), "balance": MODEL.load()["balance"]}
+    )
+    scene = scene_of(case, **SEALED, rules="field")
+    assert "Depot" in set(scene.plan["hubs"]["district"])
+    assert (
+        scene.plan["flows"]
+        .query("`from` == 'Depot' and to != 'Subang'")["via"]
+        .str.startswith("Subang")
+        .all()
+    )
+    assert "Depot" in {dot.name for dot in TOPIC.map(scene).dots}

@@ -12,6 +12,7 @@ from lumbung.models.hubs import HubSettings, analysis
 from ...blocks import Axis, Block, Chart, Field, Heading, Prose, Row, Series, Table
 from ...i18n import _, say
 from ...theme import BLUE, ORANGE
+from ...topic import Changes
 from .shared import HubScene, hubs_text, is_large, zone_lists
 
 MOST_BARS = 10
@@ -169,7 +170,7 @@ def _always_built(scene: HubScene) -> Iterator[Block]:
     yield Heading(_("Hubs that are built whatever comes"))
     # Where food moves freely and no trips are counted, the list makes no difference.
     free = [scene.settings.red_zones] if scene.settings.max_trips is None else lists
-    changes = [
+    changes: list[Changes] = [
         *({"policy": policy, "red_zones": zones} for zones in lists for policy in ("closed", "inbound")),
         *({"policy": "open", "red_zones": zones} for zones in free),
     ]
