@@ -1,7 +1,7 @@
 """Random city cases, large and in the study's small sizes, and location-routing instances as tables."""
 
 import math
-from itertools import combinations, product
+from itertools import combinations, permutations, product
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +17,7 @@ Tables = dict[str, pd.DataFrame]
 # Suppliers, sites and markets of the study's Table 3.
 SMALL_SIZES = [(suppliers, sites, markets) for markets in (4, 5) for sites in (2, 3) for suppliers in (2, 3)]
 SMALL = {"vehicle_kg": 20, "truck_kg": 30, "truck_cost": 10, "cost_per_km": 1, "cost_per_delay_hour": 0}
+TIMED = {"vehicle_kg": 2000, "truck_kg": 1500, "truck_cost": 100_000, "max_orders": 2}
 _ECHELONS = ("market", "centre", "supplier")
 
 
@@ -64,6 +65,41 @@ def small_case(seed: int, suppliers: int, sites: int, markets: int) -> Tables:
     }
 
 
+def timed_case(seed: int, markets: int = 4, closed: float = 0.0) -> Tables:
+    """One product, two sites and three suppliers, where trips take hours and differ by direction.
+
+    Half the pairs have a driving time of their own, and a share `closed` have no road.
+    """
+    rng = np.random.default_rng(seed)
+    shops, centres, farms = (
+        scatter(rng, name, count, span)
+        for name, count, span in (("Market", markets, 30), ("Site", 2, 30), ("Farm", 3, 300))
+    )
+    mean = rng.uniform(300, 1500, markets).round()
+    roads = pd.DataFrame(permutations([*centres["name"], *shops["name"]], 2), columns=["from", "to"])
+    km = np.where(rng.random(len(roads)) < closed, np.inf, rng.uniform(5, 40, len(roads)))
+    hours = np.where(rng.random(len(roads)) < 0.5, np.nan, rng.uniform(0.2, 1.5, len(roads)))
+    return {
+        "markets": shops,
+        "centres": centres.assign(
+            capacity=(mean.sum() * rng.uniform(0.6, 1.2, 2)).round(), fixed_cost=rng.uniform(1e5, 4e5, 2)
+        ),
+        "demand": pd.DataFrame(
+            {
+                "market": shops["name"],
+                "product": "Rice",
+                "mean": mean,
+                "sd": mean * rng.uniform(0.05, 0.3, markets),
+            }
+        ),
+        "suppliers": farms.rename(columns={"name": "supplier"}).assign(
+            product="Rice", capacity=(mean.sum() * rng.uniform(0.4, 1.1, 3)).round()
+        ),
+        "products": MODEL.load()["products"].head(1).assign(name="Rice"),
+        "distances": roads.assign(km=km, hours=hours),
+    }
+
+
 def random_case(seed: int, markets: int, sites: int) -> Tables:
     """Jakarta's products and market sizes, with sites and suppliers grown in step."""
     rng, jakarta = np.random.default_rng(seed), MODEL.load()
@@ -82,6 +118,21 @@ def random_case(seed: int, markets: int, sites: int) -> Tables:
         "demand": demand,
         "suppliers": jakarta["suppliers"].assign(capacity=lambda table: table["capacity"] * growth * 1.3),
         "products": jakarta["products"].copy(),
+    }
+
+
+def largest_case() -> Tables:
+    """As many markets, site sizes, rows of demand and offers as the tables allow."""
+    rng, tables = np.random.default_rng(0), random_case(0, 3000, 100)
+    goods = pd.concat([tables["products"].head(1)] * 50).assign(name=[f"Product {n}" for n in range(50)])
+    demand = pd.DataFrame(product(tables["markets"]["name"], goods["name"]), columns=["market", "product"])
+    mean = rng.uniform(5, 75, len(demand))
+    farms = scatter(rng, "Farm", 40, 1000).rename(columns={"name": "supplier"})
+    offers = farms.merge(goods["name"].rename("product"), how="cross")
+    return tables | {
+        "products": goods,
+        "demand": demand.assign(mean=mean, sd=0.1 * mean),
+        "suppliers": offers.assign(capacity=rng.uniform(2000, 12_000, len(offers))),
     }
 
 
@@ -119,7 +170,7 @@ def routing_case(
 
 
 def prodhon_case(path: Path) -> tuple[Tables, dict[str, Any]]:
-    numbers = np.array(path.read_text().split(), float)
+    numbers = np.array(path.read_text(encoding="utf-8").split(), float)
     n, m = int(numbers[0]), int(numbers[1])
     depots, customers, vehicle, capacity, demand, opening, rest = np.split(
         numbers[2:], np.cumsum([2 * m, 2 * n, 1, m, n, m])

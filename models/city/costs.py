@@ -1,27 +1,32 @@
 """The daily cost (Eq. 7) as a function of the cycle, and the best cycle for given routes.
 
-Between the cycles at which some lot needs one more truck, the cost is a/T + b·T + c, so the best is exact.
+Between the cycles at which some lot needs one more truck, the cost is a/T + b·T + c plus the cost of
+uncertainty. That is convex in log T, so each such stretch has one lowest point.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import product
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ..core.watch import Clock
+from .cycles import Span, spans_within
 from .inputs import LONGEST_CYCLE, SHORTEST_CYCLE
-from .problem import CityProblem, Cycle, Route, Solution
-from .sourcing import Sourcing, trucks_for
+from .problem import CityProblem, Cycle, Route, Solution, trucks_for
+from .sourcing import Sourcing
+from .stock import Uncertainty
 
 # With smaller trucks than this many to a lot, one more hardly matters, and only some edges are tried.
 MOST_EDGES = 400
+# The cost of uncertainty is tabled at this many intervals, which is right to a few parts in a million.
+TABLED = 2500
 
 
 class Layout(NamedTuple):
     """All that the cycle's choice needs to know of sites and routes.
 
-    Deliveries are `shortest` to `longest` days apart.
+    Deliveries are `shortest` to `longest` days apart. `fixed` is infinite for routes that no cycle can mend.
     """
 
     fixed: float
@@ -33,17 +38,20 @@ class Layout(NamedTuple):
 
 
 class Costs:
-    def __init__(self, problem: CityProblem) -> None:
-        self.problem, self.sourcing = problem, Sourcing(problem)
-        stock, products = problem.stock, problem.products
+    def __init__(self, problem: CityProblem, clock: Clock | None = None) -> None:
+        self.problem, self.sourcing = problem, Sourcing(problem, clock)
+        stock, products, settings = problem.stock, problem.products, problem.settings
         general = products.loc[stock["product"]].set_axis(stock.index)
-        self.market_orders = float((stock["order_cost"] + stock["shortage_cost"] * stock["short"]).sum())
+        self.market_orders = float(stock["order_cost"].sum())
         holding = (stock["holding_cost"], general["centre_holding_cost"], general["supplier_holding_cost"])
         self.market_holding, self.centre_holding, self.supplier_holding = (
             float(h @ stock["mean"]) / 2 for h in holding
         )
-        always_held = (stock["safety_stock"], stock["reorder_point"], stock["centre_reorder_point"])
-        self.constant = float(sum(h @ kg for h, kg in zip(holding, always_held, strict=True)))
+        on_the_way = (stock["lead_days"], stock["lead_days"] + settings.centre_lead_days)
+        self.constant = float(
+            sum(h @ (days * stock["mean"]) for h, days in zip(holding[1:], on_the_way, strict=True))
+        )
+        self.uncertainty = Uncertainty(stock, products, settings)
         self._centre_order_cost = products["centre_order_cost"].to_numpy(float)
 
     def layout(self, routes: Iterable[Route]) -> Layout:
@@ -55,18 +63,20 @@ class Costs:
         fixed = sum(
             problem.size_for(j, load)[1] for j, load in enumerate(loads) if j in used or problem.forced[j]
         )
-        longest = problem.settings.vehicle_kg / max(route.load for route in routes)
+        hours = max(route.hours for route in routes)
         return Layout(
-            fixed,
+            fixed if hours <= problem.most_hours(np.inf) else np.inf,
             sum(r.cost for r in routes),
             float(((through > 0) @ self._centre_order_cost).sum()),
             loads,
-            longest,
+            problem.settings.vehicle_kg / max(route.load for route in routes),
+            0.0 if problem.settings.shift_hours is None else hours / 24,
         )
 
     def total(self, layout: Layout, cycle: Cycle, supplier_cost: float) -> float:
         a, b = self._terms(layout, cycle.centre_orders, cycle.market_orders, np.array([cycle.days]))
-        return float((a[0] + supplier_cost) / cycle.days + b * cycle.days + layout.fixed + self.constant)
+        steady = layout.fixed + self.constant + self.uncertainty(cycle.interval)
+        return float((a[0] + supplier_cost) / cycle.days + b * cycle.days + steady)
 
     def solution(self, routes: Sequence[Route], clock: Clock, below: float = np.inf) -> Solution | None:
         """The routes with their best cycle and suppliers.
@@ -95,41 +105,63 @@ class Costs:
 
     def lowest_bound(self, layout: Layout, below: float = np.inf) -> tuple[float, Cycle] | None:
         best = None
-        for smooth, z, e, low, high in sorted(self._order_counts(layout)):
+        for smooth, (z, e, low, high) in sorted(self._smooth_bounds(layout)):
             if smooth >= below:
                 break
             edges = np.unique(
                 np.clip(np.concatenate([[low, high], *self._edges(layout, z, low, high)]), low, high)
             )
             a, b = self._terms(layout, z, e, edges)
-            a = a + self.sourcing.at_least(edges)
             # Each edge is the right end of a stretch on which `a` holds.
-            days = np.clip(
-                np.sqrt(a / max(b, 1e-300)), np.minimum(np.r_[low, edges[:-1]] * (1 + 1e-6), edges), edges
-            )
-            costs = a / days + b * days + layout.fixed + self.constant
-            if costs[at := int(costs.argmin())] < below:
-                below = float(costs[at])
-                best = below, Cycle(float(days[at]), z, e)
+            starts = np.minimum(np.concatenate([[low], edges[:-1]]) * (1 + 1e-6), edges)
+            days, costs = self._lowest(a + self.sourcing.at_least(edges), b, z * e, starts, edges)
+            if (cost := float(costs[at := int(costs.argmin())]) + layout.fixed) < below:
+                below, best = cost, (cost, Cycle(float(days[at]), z, e))
         return best
 
-    def _order_counts(self, layout: Layout) -> Iterator[tuple[float, int, int, float, float]]:
-        """For each possible Z and E: a bound that leaves out part-full trucks, and the range of T."""
+    def _smooth_bounds(self, layout: Layout) -> list[tuple[float, Span]]:
+        """Each possible Z and E with its range of T, and a bound that leaves out part-full trucks."""
         settings = self.problem.settings
-        full_trucks = 2 * settings.truck_cost * layout.site_loads.sum() / settings.truck_kg
-        for z, e in product(range(1, settings.max_orders + 1), repeat=2):
-            low = max(settings.cycle_days or SHORTEST_CYCLE, layout.shortest * z * e)
-            high = min(settings.cycle_days or LONGEST_CYCLE, layout.longest * z * e * (1 + 1e-10))
-            if low <= high:
-                a, b = self._smooth_terms(layout, z, e)
-                days = min(max((a / max(b, 1e-300)) ** 0.5, low), high)
-                yield (
-                    (a / days + b * days + full_trucks) * (1 - 1e-6) + layout.fixed + self.constant,
-                    z,
-                    e,
-                    low,
-                    high,
-                )
+        spans = spans_within(settings, layout.shortest, layout.longest) if np.isfinite(layout.fixed) else []
+        steady = layout.fixed + 2 * settings.truck_cost * layout.site_loads.sum() / settings.truck_kg
+        bounds = []
+        for span in spans:
+            z, e, low, high = span
+            a, b = self._smooth_terms(layout, z, e)
+            # The cost of uncertainty is taken at its lowest in the range, wherever that is.
+            days = min(max((a / max(b, 1e-300)) ** 0.5, low), high)
+            calmest = min(max(self._calmest_interval, low / (z * e)), high / (z * e))
+            cost = a / days + b * days + self.uncertainty(calmest) + self.constant + steady
+            bounds.append((cost * (1 - 1e-5), span))
+        return bounds
+
+    def _lowest(
+        self, a: np.ndarray, b: float, orders: int, starts: np.ndarray, ends: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """On each stretch, the T with the lowest cost, and that cost without the sites."""
+        if len(ends) == 1:
+            days, uncertainty = ends, np.array([self.uncertainty(ends[0] / orders)])
+        else:
+            intervals, tabled, slopes = self._table
+            # The slope of the cost is 0 where a = T²·(b + the slope of uncertainty).
+            cycles = intervals * orders
+            turning = np.maximum.accumulate(cycles**2 * (b + slopes / orders))
+            days = np.clip(np.interp(a, turning, cycles), starts, ends)
+            uncertainty = np.interp(days, cycles, tabled)
+        return days, a / days + b * days + uncertainty + self.constant
+
+    @cached_property
+    def _table(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Intervals, with the cost of uncertainty and its slope at each."""
+        shortest = SHORTEST_CYCLE / self.problem.settings.max_orders**2
+        intervals = np.geomspace(shortest / 1.01, LONGEST_CYCLE * 1.01, TABLED)
+        tabled = np.array([self.uncertainty(interval) for interval in intervals])
+        return intervals, tabled, np.gradient(tabled, intervals)
+
+    @cached_property
+    def _calmest_interval(self) -> float:
+        intervals, tabled, _ = self._table
+        return float(intervals[tabled.argmin()])
 
     def _smooth_terms(self, layout: Layout, z: int, e: int) -> tuple[float, float]:
         a = (layout.routes + self.market_orders) * z * e + layout.centre_orders * z
@@ -142,7 +174,7 @@ class Costs:
 
     def _edges(self, layout: Layout, z: int, low: float, high: float) -> Iterator[np.ndarray]:
         settings = self.problem.settings
-        if settings.truck_cost and low < high:
+        if self.sourcing.trucks_cost and low < high:
             yield self.sourcing.edges
             for kg in (*(layout.site_loads[layout.site_loads > 0] / z), layout.site_loads.sum()):
                 first, last = (int(days * kg / settings.truck_kg) for days in (low, high))
@@ -151,4 +183,4 @@ class Costs:
 
 def longest_interval(problem: CityProblem) -> float:
     """Any longer between deliveries, and the largest market's lot would not fit a vehicle."""
-    return float(problem.settings.vehicle_kg / problem.load.max())
+    return problem.intervals[1]

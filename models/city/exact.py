@@ -1,8 +1,10 @@
 """The proven optimum of a very small case, by trying every assignment of markets to sites.
 
-For each load that the fullest route could have, dynamic programming gives each site's cheapest routes.
+Dynamic programming gives each site's cheapest routes, for each load that the fullest route could have and
+each time that the longest could take. Those two are all that ties routes to the cycle.
 """
 
+from collections.abc import Iterable, Iterator
 from functools import cache
 from itertools import permutations, product
 
@@ -10,54 +12,63 @@ import numpy as np
 
 from ..core.watch import Clock, stop_if_cancelled
 from .costs import Costs
-from .problem import Route, Solution
+from .problem import CityProblem, Route, Solution
+
+# The fullest load, the longest hours and the cost of some routes, and those routes.
+Way = tuple[float, float, float, tuple[Route, ...]]
+_NO_ROUTES: Way = (0.0, 0.0, 0.0, ())
 
 
 def solve_exactly(costs: Costs, clock: Clock) -> tuple[Solution | None, bool]:
     """With whether the search was complete."""
-    problem = costs.problem
-    markets, sites = range(len(problem.markets)), range(len(problem.sites))
-
-    @cache
-    def tour(site: int, group: int) -> Route:
-        stops = [k for k in markets if group >> k & 1]
-        return min(
-            (problem.route(site, order) for order in permutations(stops)), key=lambda route: route.cost
-        )
-
-    @cache
-    def efficient(site: int, group: int) -> list[tuple[float, float, tuple[Route, ...]]]:
-        """(fullest load, cost, routes) for the ways to serve a group that no other beats on both."""
-        if not group:
-            return [(0.0, 0.0, ())]
-        lowest = group & -group
-        firsts = [tour(site, part) for part in range(1, group + 1) if part & lowest and part & group == part]
-        rests = ((route, efficient(site, group - sum(1 << k for k in route.stops))) for route in firsts)
-        return _undominated(
-            [(max(load, r.load), cost + r.cost, (r, *more)) for r, rest in rests for load, cost, more in rest]
-        )
-
     best: Solution | None = None
-    for assignment in product(sites, repeat=len(markets)):
-        stop_if_cancelled()
-        if not clock.left:
-            return best, False
-        if (np.bincount(assignment, problem.load, len(sites)) > problem.largest * (1 + 1e-9)).any():
-            continue
-        ways = efficient(0, 0)
-        for site in set(assignment):
-            own = efficient(site, sum(1 << k for k in markets if assignment[k] == site))
-            ways = _undominated([(max(a[0], b[0]), a[1] + b[1], a[2] + b[2]) for a in ways for b in own])
-        for _, _, routes in ways:
-            best = costs.solution(routes, clock, best.cost if best else np.inf) or best
+    for routes in efficient_routes(costs.problem, clock):
+        best = costs.solution(routes, clock, best.cost if best else np.inf) or best
     return best, clock.left > 0 and costs.sourcing.proven
 
 
-def _undominated(
-    ways: list[tuple[float, float, tuple[Route, ...]]],
-) -> list[tuple[float, float, tuple[Route, ...]]]:
-    kept: list[tuple[float, float, tuple[Route, ...]]] = []
-    for way in sorted(ways, key=lambda way: way[:2]):
-        if not kept or way[1] < kept[-1][1]:
+def efficient_routes(problem: CityProblem, clock: Clock) -> Iterator[tuple[Route, ...]]:
+    """Every set of routes that could be the best under some cycle, while there is time."""
+    markets, sites = range(len(problem.markets)), range(len(problem.sites))
+    timed, most_hours = problem.settings.shift_hours is not None, problem.most_hours(np.inf)
+
+    @cache
+    def tours(site: int, group: int) -> list[Way]:
+        routes = (problem.route(site, order) for order in permutations(k for k in markets if group >> k & 1))
+        return _undominated(
+            (r.load, r.hours if timed else 0.0, r.cost, (r,)) for r in routes if r.hours <= most_hours
+        )
+
+    @cache
+    def efficient(site: int, group: int) -> list[Way]:
+        if not group:
+            return [_NO_ROUTES]
+        firsts = (part for part in range(1, group + 1) if part & group & -group and part & group == part)
+        return _undominated(
+            way for part in firsts for way in _joined(tours(site, part), efficient(site, group - part))
+        )
+
+    for assignment in product(sites, repeat=len(markets)):
+        stop_if_cancelled()
+        if not clock.left:
+            return
+        if (np.bincount(assignment, problem.load, len(sites)) > problem.largest * (1 + 1e-9)).any():
+            continue
+        ways = [_NO_ROUTES]
+        for site in set(assignment):
+            own = efficient(site, sum(1 << k for k in markets if assignment[k] == site))
+            ways = _undominated(_joined(ways, own))
+        yield from (way[3] for way in ways)
+
+
+def _joined(some: list[Way], others: list[Way]) -> Iterator[Way]:
+    return ((max(a[0], b[0]), max(a[1], b[1]), a[2] + b[2], a[3] + b[3]) for a in some for b in others)
+
+
+def _undominated(ways: Iterable[Way]) -> list[Way]:
+    kept: list[Way] = []
+    # Rounding, since the same load added up in another order is not quite the same number.
+    for way in sorted(ways, key=lambda way: (round(way[0], 9), way[1], way[2])):
+        if not any(other[1] <= way[1] and other[2] <= way[2] for other in reversed(kept)):
             kept.append(way)
     return kept

@@ -44,9 +44,10 @@ def sourcing(problem: CityProblem) -> pyo.ConcreteModel:
         return sum(lot[row] for row in of_supplier[supplier].tolist()) <= model.trucks[supplier]
 
     order_cost = offers["product"].map(problem.products["supplier_order_cost"]).tolist()
+    truck_cost = (settings.truck_cost + offers.groupby("supplier")["haulage"].first()).to_dict()
     model.cost = pyo.Expression(
         expr=sum(order_cost[row] * used[row] for row in rows)
-        + settings.truck_cost * sum(model.trucks.values())
+        + sum(truck_cost[supplier] * trucks for supplier, trucks in model.trucks.items())
     )
     model.goal = pyo.Objective(expr=model.cost)
     return model
@@ -78,14 +79,18 @@ def partition(
     def a_site_has_one_size(_: pyo.Model, j: int) -> object:  # Eq. 14
         return int(problem.forced[j]), is_open[j], 1
 
-    @model.Constraint(range(len(routes)))
-    def routes_start_at_open_sites(_: pyo.Model, index: int) -> object:  # Eq. 13
-        return driven[index] <= is_open[routes[index].site]
+    @model.Constraint(sites)
+    def routes_start_at_open_sites(_: pyo.Model, j: int) -> object:  # Eq. 13
+        own = (driven[index] for index, route in enumerate(routes) if route.site == j)
+        return sum(own) - len(problem.markets) * is_open[j] <= 0
+
+    need = float(problem.load.sum())
 
     @model.Constraint(sites)
     def site_capacity_holds(_: pyo.Model, j: int) -> object:  # Eq. 15
         room = sum(
-            capacity / settings.vehicle_kg * sized[j, n] for n, (capacity, _) in enumerate(problem.sizes[j])
+            min(capacity, need) / settings.vehicle_kg * sized[j, n]
+            for n, (capacity, _) in enumerate(problem.sizes[j])
         )
         return sum(from_site[j]) - room <= 0
 

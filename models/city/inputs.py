@@ -1,6 +1,7 @@
 """The tables and settings of the city model."""
 
 from collections.abc import Iterator, Mapping
+from importlib.util import find_spec
 from typing import Any, Literal
 
 import pandas as pd
@@ -9,12 +10,17 @@ from ..core.case import Case
 from ..core.gaps import missing_names
 from ..core.messages import N_, Message
 from ..core.model import Model
+from ..core.plan import Plan
 from ..core.problems import Problem
 from ..core.schema import Column, Table, distances_table, name_column, position_columns
 from ..core.settings import Settings, detour_setting, setting, steps, time_limit_setting
 
 SHORTEST_CYCLE, LONGEST_CYCLE = 0.05, 7.0
 EXACT_MARKETS, EXACT_ASSIGNMENTS = 7, 20_000
+# The hours between deliveries that bring them at the same times of day.
+CLOCK_HOURS = (6, 8, 12, *range(24, 24 * 7 + 1, 24))
+# On the clock, a cycle that is set may be this far off, so that 0.33 days means 8 hours.
+CLOCK_SLACK_DAYS = 0.005
 
 _KG, _PER_ORDER, _HOLDING, _PER_KG = N_("kg a day"), N_("Rp an order"), N_("Rp per kg a day"), N_("Rp per kg")
 _PRODUCT = Column(
@@ -60,6 +66,7 @@ DEMAND = Table(
     key=("market", "product"),
     max_rows=150_000,
     aliases=("permintaan", "kebutuhan"),
+    basis_of=("mean",),
 )
 SUPPLIERS = Table(
     "suppliers",
@@ -103,15 +110,15 @@ def _lead(label: str) -> Any:
     return setting(0.25, label, explained, ge=0, le=365, unit=N_("days"), stops=steps(0, 2, 0.05))
 
 
-def _price(default: float, label: str, help: str, unit: str, top: float, step: float) -> Any:
-    return setting(default, label, help, ge=0, le=1e12, unit=unit, stops=steps(0, top, step))
+def _price(default: float, label: str, help: str, unit: str, top: float, step: float, **more: Any) -> Any:
+    return setting(default, label, help, ge=0, le=1e12, unit=unit, stops=steps(0, top, step), **more)
 
 
 class CitySettings(Settings):
     service_level: float = setting(
         0.95,
         N_("Service level (α)"),
-        N_("The chance that a market's stock lasts while it waits for an order."),
+        N_("The chance that a market's stock of a product lasts until its order arrives."),
         ge=0.5,
         lt=1,
         percent=True,
@@ -146,7 +153,28 @@ class CitySettings(Settings):
         ge=SHORTEST_CYCLE,
         le=LONGEST_CYCLE,
         unit=N_("days"),
-        stops=(None, 0.05, *steps(0.1, 1, 0.1), 1.5, 2, 3, 5, 7),
+        stops=(
+            None,
+            0.05,
+            0.1,
+            0.2,
+            0.25,
+            0.3,
+            0.33,
+            0.4,
+            0.5,
+            0.6,
+            0.67,
+            0.75,
+            0.8,
+            0.9,
+            1,
+            1.5,
+            2,
+            3,
+            5,
+            7,
+        ),
         unset_label=N_("optimised"),
     )
     open_sites: tuple[str, ...] = setting(
@@ -198,6 +226,67 @@ class CitySettings(Settings):
         stops=steps(1, 8),
     )
     detour: float = detour_setting(1.3)
+    review: Literal["continuous", "scheduled"] = setting(
+        "continuous",
+        N_("Markets order"),
+        N_("A market that can order only for the route's next run needs safety stock for that wait too."),
+        choices={"continuous": N_("At any moment"), "scheduled": N_("For the next run")},
+        field="scheduled",
+    )
+    on_the_clock: bool = setting(
+        False,
+        N_("Deliver at fixed times of day"),
+        N_("Deliveries are then 6, 8, 12 or 24 hours apart, or whole days."),
+        field=True,
+    )
+    shift_hours: float | None = setting(
+        None,
+        N_("Longest route"),
+        N_("Driving, delay and unloading. With a limit, a vehicle is also back before its next run."),
+        gt=0,
+        le=168,
+        unit=N_("hours"),
+        stops=(*steps(2, 12), None),
+        field=8,
+    )
+    speed_kmh: float = setting(
+        30,
+        N_("Driving speed"),
+        N_("Without congestion. It counts where the road distances give no driving time."),
+        ge=1,
+        le=200,
+        unit=N_("km an hour"),
+        stops=steps(10, 80, 5),
+    )
+    unload_minutes: float = setting(
+        15,
+        N_("Unloading time"),
+        N_("The time that a vehicle spends at each market."),
+        ge=0,
+        le=1440,
+        unit=N_("minutes"),
+        stops=steps(0, 60, 5),
+    )
+    first_departure: float = setting(
+        4,
+        N_("First departure"),
+        N_("The hour of the day at which the first run leaves. It only sets the times on the route sheets."),
+        ge=0,
+        lt=24,
+        stops=steps(0, 23.5, 0.5),
+    )
+    supplier_cost_per_km: float = _price(
+        0,
+        N_("Haulage from suppliers"),
+        N_(
+            "What a truck costs for each kilometre from its supplier to the city, where suppliers have "
+            "positions. The field rules' figure is an estimate."
+        ),
+        N_("Rp per km"),
+        15_000,
+        1000,
+        field=6000,
+    )
 
 
 def _case_problems(tables: Mapping[str, pd.DataFrame]) -> Iterator[Problem]:
@@ -212,8 +301,20 @@ def _case_problems(tables: Mapping[str, pd.DataFrame]) -> Iterator[Problem]:
             yield Problem(cause, "centres", row, axis, str(value))
 
 
+def has_pyvrp() -> bool:
+    """PyVRP, which `method="best"` needs, has no build for some computers."""
+    try:
+        return find_spec("pyvrp") is not None
+    except (ImportError, ValueError):
+        return False
+
+
+def markets_with_demand(case: Case) -> int:
+    return int(case["demand"].loc[case["demand"]["mean"] > 0, "market"].nunique())
+
+
 def exact_can_take(case: Case) -> bool:
-    markets = len(case["markets"])
+    markets = markets_with_demand(case)
     return markets <= EXACT_MARKETS and case["centres"]["name"].nunique() ** markets <= EXACT_ASSIGNMENTS
 
 
@@ -227,15 +328,20 @@ def _settings_problems(case: Case, settings: CitySettings) -> Iterator[Problem]:
             "This case has {markets} markets and {sites} sites. Choose another method.",
             most=EXACT_MARKETS,
             ways=EXACT_ASSIGNMENTS,
-            markets=len(case["markets"]),
+            markets=markets_with_demand(case),
             sites=case["centres"]["name"].nunique(),
         )
         yield Problem(cause, setting="method", value="exact")
 
 
+def _complete_plan(case: Case, settings: CitySettings, plan: Plan) -> Plan:
+    completed: Plan = MODEL.part("results").completed(case, settings, plan)
+    return completed
+
+
 _COSTS = Message("All costs and capacities are assumed.")
 
-MODEL = Model(
+MODEL: Model[CitySettings] = Model(
     "city",
     (MARKETS, CENTRES, DEMAND, SUPPLIERS, PRODUCTS, DISTANCES),
     CitySettings,
@@ -249,4 +355,6 @@ MODEL = Model(
     },
     case_problems=_case_problems,
     settings_problems=_settings_problems,
+    defaults_for=lambda _: {} if has_pyvrp() else {"method": "annealing"},
+    complete_plan=_complete_plan,
 )

@@ -1,169 +1,130 @@
-"""Routes for one choice of sites and one delivery interval, by PyVRP.
+"""Routes for one choice of sites and one interval: PyVRP's local search, under simulated annealing."""
 
-PyVRP knows no site capacities. They are put to it in one of three ways:
-
-- `free`: not at all, which is enough while none binds.
-- `fleet`: a site gets only the vehicles that its capacity fills. Quick, but it wants every vehicle full.
-- `shift`: a site has one vehicle that reloads, and a market takes as much of its working time as it has
-  demand. That is exact, but slower to search.
-"""
-
-import time
+import math
 from collections.abc import Callable, Sequence
-from typing import Any, Literal
+from random import Random
+from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pyvrp
-from pyvrp.search import OPERATORS, LocalSearch, PerturbationManager, compute_neighbours
+from pyvrp import search
 
-from ..core.watch import stop_if_cancelled
+from ..core.watch import Clock, stop_if_cancelled
+from .fleets import ARC, Fleet, Stops, Way
 from .problem import CityProblem, Route
 from .sites import Choice
 
-Way = Literal["free", "fleet", "shift"]
-Stops = tuple[int, tuple[int, ...]]
-
-# PyVRP counts in integers: a vehicle holds this many, and a typical short arc costs about as many.
-HOLD = 100_000
-ARC = 100_000
+NEIGHBOURS, MOST_PERTURBED = 20, 15
 # Routes of solutions this close to the best are handed on, for others to combine.
 NEARLY_BEST = 1.01
+# The temperature, in short legs, at the start of a fresh search. Each search cools to an eighth of its start.
+HOT, COOLING = 0.8, 8
+ITERATIONS_BETWEEN_UPDATES = 30
+
+_neighbours: WeakKeyDictionary[CityProblem, Any] = WeakKeyDictionary()
 
 
 class Routing:
-    """A search that can be run a little at a time. `seen` gets each good solution's (site, stops) pairs."""
+    """A search that can be run a little at a time."""
 
     def __init__(self, problem: CityProblem, choice: Choice, interval: float, way: Way, seed: int) -> None:
-        self._problem, self._way = problem, way
-        self._sites = [site for site, capacity in enumerate(choice) if capacity]
-        self._data = _problem_data(problem, self._sites, choice, interval, way)
-        self._rng = pyvrp.RandomNumberGenerator(seed=seed)
-        self._search = LocalSearch(
-            self._data, self._rng, compute_neighbours(self._data), PerturbationManager()
-        )
-        for operator in OPERATORS:
-            if operator.supports(self._data):
-                self._search.add_operator(operator(self._data))
-        typical = np.mean([client.delivery[0] for client in self._data.clients()]) + 1
-        penalty = 10 * ARC / typical
-        limits = pyvrp.PenaltyParams(
-            solutions_between_updates=40, min_penalty=penalty / 100, max_penalty=penalty * 1e4
-        )
-        self._penalties = pyvrp.PenaltyManager(([penalty], penalty, penalty), limits)
-        self._current: pyvrp.Solution | None = None
+        self._problem, self._way, self._interval = problem, way, interval
+        self._fleet, self._rng = Fleet(problem, choice, interval, way), Random(seed)
+        if problem not in _neighbours:
+            few = search.NeighbourhoodParams(num_neighbours=NEIGHBOURS)
+            _neighbours[problem] = search.compute_neighbours(self._fleet.data, few)
+        self._routes: list[Stops] = []
 
     def start_from(self, routes: Sequence[Route]) -> None:
-        data, planned = self._data, []
-        if self._way == "shift":
-            for depot, site in enumerate(self._sites):
-                visits: list[pyvrp.Activity] = []
-                for route in (route for route in routes if route.site == site):
-                    visits += [pyvrp.Activity(pyvrp.ActivityType.DEPOT, depot)] if visits else []
-                    visits += [pyvrp.Activity(pyvrp.ActivityType.CLIENT, stop) for stop in route.stops]
-                planned += [pyvrp.Route(data, visits, depot)] if visits else []
-        else:
-            free = [kind.num_available for kind in data.vehicle_types()]
-            depots = [self._sites[kind.start_depot] for kind in data.vehicle_types()]
-            for route in sorted(routes, key=lambda route: -route.load):
-                # A route with no vehicle left is dropped, and the search puts its markets back.
-                for kind in [kind for kind, site in enumerate(depots) if site == route.site and free[kind]][
-                    :1
-                ]:
-                    free[kind] -= 1
-                    planned.append(pyvrp.Route(data, list(route.stops), kind))
-        self._current = pyvrp.Solution(data, planned)
+        self._routes = [(route.site, route.stops) for route in routes]
 
-    def run(self, seconds: float, iterations: int, seen: Callable[[list[Stops]], None]) -> list[Route] | None:
-        """The best routes so far, or None if they are not feasible yet."""
-        deadline, left = time.monotonic() + seconds, iter(range(iterations))
-        start = self._current or pyvrp.Solution(self._data, [])
-        if not start.is_complete():
-            start = self._search(start, self._penalties.cost_evaluator(), exhaustive=True)
+    def run(
+        self, seconds: float, iterations: int, seen: Callable[[list[Stops]], None], heat: float = HOT
+    ) -> list[Route] | None:
+        """The best routes of this run, or None if none were feasible. `seen` gets each good solution."""
+        clock, fleet, rng = Clock(seconds), self._fleet, self._rng
+        # A cool search is a short one, with no time to find its way back from overload.
+        strictness = min(max(1, HOT / 2 / max(heat, 1e-9)) ** 2, 300)
+        penalties = _Penalties(fleet, strictness, overtime_is_load=self._way in ("shift", "mixed"))
+        current = fleet.solution(self._routes, rng)
+        improve = self._local_search()
+        if not (current.is_complete() and current.is_feasible()):
+            current = improve(current, penalties.searching, exhaustive=True)
+        best, due = current if current.is_feasible() else None, 0.0
+        # Dealing anew copies the matrices, so large cases do it less often.
+        between_deals = max(ITERATIONS_BETWEEN_UPDATES, len(self._problem.markets) // 3)
+        for iteration in range(1, iterations + 1):
+            if (progress := max(iteration / iterations, clock.elapsed / max(seconds, 1e-9))) >= 1:
+                break
+            candidate = improve(current, penalties.searching)
+            cost, now = (penalties.judging.penalised_cost(each) for each in (candidate, current))
+            if cost != now:
+                penalties.register(candidate)
+                if candidate.is_feasible() and (best is None or cost < best.distance()):
+                    best = candidate
+                if cost < now - ARC * heat / COOLING**progress * math.log(1 - rng.random()):
+                    current = candidate
+                    if best and cost <= NEARLY_BEST * best.distance() and (began := clock.elapsed) > due:
+                        seen(fleet.routes(current))
+                        # Reading routes out is slow, so it gets about a twentieth of the time.
+                        due = began + 20 * (clock.elapsed - began)
+            if iteration % ITERATIONS_BETWEEN_UPDATES == 0:
+                stop_if_cancelled()
+                penalties.update(current)
+            if iteration % between_deals == 0 and self._way != "free":
+                current = fleet.solution([self._either_way(*route) for route in fleet.routes(current)], rng)
+                improve = self._local_search() if self._way == "fleet" else improve
+        self._routes = fleet.routes(best or current)
+        routes = [self._problem.route(*stops) for stops in self._routes]
+        return routes if best and all(self._problem.fits(route, self._interval) for route in routes) else None
 
-        def stop(best_cost: int) -> bool:
-            stop_if_cancelled()
-            return next(left, None) is None or time.monotonic() > deadline
+    def _local_search(self) -> search.LocalSearch:
+        data, rng = self._fleet.data, pyvrp.RandomNumberGenerator(seed=self._rng.randrange(2**31))
+        perturbation = search.PerturbationManager(search.PerturbationParams(1, MOST_PERTURBED))
+        improve = search.LocalSearch(data, rng, _neighbours[self._problem], perturbation)
+        for operator in search.OPERATORS:
+            if operator.supports(data):
+                improve.add_operator(operator(data))
+        return improve
 
-        watch = _Watch(lambda solution: seen(self._stops(solution)))
-        history = int(np.clip(seconds * 60, 15, 300))
-        params = pyvrp.IteratedLocalSearchParams(history_length=history, callbacks=watch)
-        best = (
-            pyvrp.IteratedLocalSearch(self._data, self._penalties, self._search, start, params)
-            .run(stop, False)
-            .best
+    def _either_way(self, site: int, stops: tuple[int, ...]) -> Stops:
+        """PyVRP never turns a route round, though that opens other moves. So it is done where it is free."""
+        if self._rng.random() < 0.5:
+            there, back = self._problem.route(site, stops), self._problem.route(site, stops[::-1])
+            if back.cost <= there.cost * (1 + 1e-9) and back.hours <= there.hours * (1 + 1e-9):
+                return site, back.stops
+        return site, stops
+
+
+class _Penalties:
+    """The prices of overload and overtime, which follow how often the search keeps to each limit.
+
+    Moves are searched at low prices, which lets them pass through overload, and judged at higher ones.
+    """
+
+    STEP, STRICTER = 1.15, 2.5
+
+    def __init__(self, fleet: Fleet, strictness: float, overtime_is_load: bool) -> None:
+        self._usual = 8 * ARC / np.array([fleet.stop_load, fleet.stop_time])
+        self._prices = strictness * self._usual
+        self._targets = np.array([0.25, 0.15 if overtime_is_load else 0.25])
+        self._kept: list[tuple[bool, bool]] = []
+        self._set()
+
+    def register(self, solution: pyvrp.Solution) -> None:
+        self._kept.append((not solution.has_excess_load(), not solution.has_time_warp()))
+
+    def update(self, current: pyvrp.Solution) -> None:
+        if not self._kept:
+            self.register(current)
+        change = np.where(np.mean(self._kept, axis=0) < self._targets, self.STEP, 1 / self.STEP)
+        self._prices = np.clip(self._prices * change, self._usual / 30, self._usual * 1e4)
+        self._kept.clear()
+        self._set()
+
+    def _set(self) -> None:
+        self.searching, self.judging = (
+            pyvrp.CostEvaluator([load], time, 0)
+            for load, time in (self._prices, self.STRICTER * self._prices)
         )
-        self._current = best if best.is_feasible() else watch.latest or start
-        return [self._problem.route(*stops) for stops in self._stops(best)] if best.is_feasible() else None
-
-    def _stops(self, solution: pyvrp.Solution) -> list[Stops]:
-        found = []
-        for route in solution.routes():
-            site, stops = self._sites[route.start_depot()], []
-            for activity in route:
-                if activity.is_client():
-                    stops.append(activity.idx)
-                elif stops:
-                    found.append((site, tuple(stops)))
-                    stops = []
-        return found
-
-
-class _Watch(pyvrp.IteratedLocalSearchCallbacks):
-    def __init__(self, on_good: Callable[[pyvrp.Solution], None]) -> None:
-        self._on_good, self._cost, self._due = on_good, 0, 0.0
-        self.latest: pyvrp.Solution | None = None
-
-    def on_iteration(
-        self,
-        current: pyvrp.Solution,
-        candidate: pyvrp.Solution,
-        best: pyvrp.Solution,
-        costs: pyvrp.CostEvaluator,
-    ) -> None:
-        self.latest, cost = current, costs.penalised_cost(current)
-        if (
-            cost != self._cost
-            and cost <= NEARLY_BEST * costs.cost(best)
-            and (now := time.monotonic()) > self._due
-        ):
-            self._on_good(current)
-            # Reading routes out is slow, so it gets about a tenth of the time.
-            self._cost, self._due = cost, now + 10 * (time.monotonic() - now)
-
-
-def _problem_data(
-    problem: CityProblem, sites: list[int], choice: Choice, interval: float, way: Way
-) -> pyvrp.ProblemData:
-    nodes = [*sites, *range(len(problem.sites), len(problem.arc_cost))]
-    cost = problem.arc_cost[np.ix_(nodes, nodes)]
-    typical = np.partition(cost, min(3, len(cost) - 1), axis=0)[min(3, len(cost) - 1), len(sites) :].mean()
-    distance = (cost * ARC / max(typical, cost.max() / 1e4, 1e-12)).round().astype(np.int64)
-    full = problem.settings.vehicle_kg / interval
-    # Whole kilograms stay whole, so that a vehicle can be filled exactly. Other loads are rounded up.
-    per_kg = HOLD // full if full <= HOLD and not (problem.load % 1).any() else HOLD / full
-    hold = int(full * per_kg + 1e-4)
-    loads = np.minimum(np.ceil(problem.load * per_kg - 1e-4), hold).astype(np.int64).tolist()
-    kinds = []
-    for depot, site in enumerate(sites):
-        room = int(min(choice[site] * per_kg + 1e-4, sum(loads)))
-        ends: dict[str, Any] = {"start_depot": depot, "end_depot": depot}
-        enough = min(len(loads), int(sum(loads) / hold * 1.3) + 3)
-        if way == "shift":
-            kinds.append(pyvrp.VehicleType(1, [hold], shift_duration=room, reload_depots=[depot], **ends))
-        elif way == "free" or room == sum(loads):
-            kinds.append(
-                pyvrp.VehicleType(
-                    min(len(loads), enough + sum(2 * load > hold for load in loads)), [hold], **ends
-                )
-            )
-        else:
-            fleet = ((room // hold, hold), (1, room % hold))
-            kinds += [pyvrp.VehicleType(count, [size], **ends) for count, size in fleet if count and size]
-    clients = [
-        pyvrp.Client(len(sites) + market, [load], service_duration=load if way == "shift" else 0)
-        for market, load in enumerate(loads)
-    ]
-    depots = [pyvrp.Depot(depot) for depot in range(len(sites))]
-    return pyvrp.ProblemData(
-        [pyvrp.Location(0, 0) for _ in nodes], clients, depots, kinds, [distance], [np.zeros_like(distance)]
-    )

@@ -98,8 +98,8 @@ def test_exact_against_brute_force_over_routes_and_a_grid_of_cycles(seed):
         ]
         layouts[frozenset(routes)] = costs.layout(routes)
     least = math.inf
-    for days in np.geomspace(0.1, 2, 60):
-        suppliers = Sourcing(problem).best(days, learn=False).cost
+    for days in np.geomspace(0.1, 2, 60).tolist():
+        suppliers = Sourcing(problem).best(days).cost
         for layout, z, e in product(layouts.values(), (1, 2), (1, 2)):
             if days / (z * e) <= layout.longest:
                 least = min(least, costs.total(layout, Cycle(days, z, e), suppliers))

@@ -2,22 +2,26 @@
 
 from lumbung.models import Case
 from lumbung.models.city import MODEL, CitySettings, analysis, study
+from lumbung.models.city.inputs import has_pyvrp
 from lumbung.models.core.messages import N_
 
 from ...blocks import KeyFigure
+from ...clicks import Placed
 from ...i18n import _, plural
-from ...scene import Scene
-from ...topic import Changes, PlaceScores, Section, Step, Topic
-from ..parts import noting
+from ...topic import Changes, FileKind, PlaceScores, Section, Topic
 from . import sections, trade_offs
+from .findings import FINDINGS, rules_effect
 from .map import draw
 from .results import RESULT_LABELS
+from .risks import risks
+from .schedule import CityScene, how_often, rides, route_sheets, route_table
+from .story import story
 
 
 def presets(case: Case) -> dict[str, Changes]:
     every_site = case["centres"]["name"].unique().tolist()
     as_study = (
-        {_("The study's sites and cycle"): {"open_sites": every_site, "cycle_days": 0.4}}
+        {_("The study's sites and cycle"): {"rules": "study", "open_sites": every_site, "cycle_days": 0.4}}
         if MODEL.is_home(case)
         else {}
     )
@@ -30,66 +34,36 @@ def presets(case: Case) -> dict[str, Changes]:
     }
 
 
-def answer(scene: Scene[CitySettings]) -> str:
-    metrics = scene.plan.metrics
-    return _(
-        "Open {sites}. Send {vehicles} every {hours:,.1f} hours, for {cost:rp} a day.",
+def answer(scene: CityScene) -> str:
+    sentence = _(
+        "Open {sites}. Send {vehicles} {often}, for {cost:rp} a day.",
         sites=scene.plan["centres"]["name"].tolist(),
-        vehicles=plural("{count} vehicle", "{count} vehicles", metrics["vehicles"]),
-        hours=24 * metrics["delivery_days"],
+        vehicles=plural("{count} vehicle", "{count} vehicles", scene.plan.metrics["vehicles"]),
+        often=how_often(scene),
         cost=scene.plan.objective,
     )
+    if scene.settings.method == "annealing" and not has_pyvrp():
+        return f"{sentence} {_('This is by annealing, as our search needs PyVRP, which is not installed.')}"
+    return sentence
 
 
-def figures(scene: Scene[CitySettings]) -> list[KeyFigure]:
+def figures(scene: CityScene) -> list[KeyFigure]:
     metrics, base = scene.plan.metrics, analysis.baseline(scene.case, scene.settings, scene.plan)
+
+    def counted(label: str, name: str) -> KeyFigure:
+        return KeyFigure(label, metrics[name], base[name], ",.0f" if metrics[name] >= 10 else "")
+
     return [
-        KeyFigure(_("Vehicles a day"), metrics["vehicles_per_day"], base["vehicles_per_day"]),
-        KeyFigure(_("Vehicle-km a day"), metrics["vehicle_km_per_day"], base["vehicle_km_per_day"]),
+        counted(_("Vehicles a day"), "vehicles_per_day"),
+        counted(_("Vehicle-km a day"), "vehicle_km_per_day"),
         KeyFigure(_("Driving cost a day"), metrics["cost_routes"], base["cost_routes"], "rp"),
-        KeyFigure(_("Hours between deliveries"), 24 * metrics["delivery_days"], 24, ",.1f"),
+        KeyFigure(_("Stock lasts until delivery"), metrics["availability"], None, ".1%"),
         KeyFigure(_("Total cost a day"), scene.plan.objective or 0, None, "rp"),
     ]
 
 
-def story(case: Case) -> list[Step]:
-    return [
-        Step(
-            _("Share the vehicles"),
-            {},
-            noting(
-                N_(
-                    "Instead of one vehicle for each market, {vehicles_per_day:,.0f} a day drive "
-                    "{vehicle_km_per_day:,.0f} km in all."
-                )
-            ),
-        ),
-        Step(
-            _("Use smaller vehicles"),
-            {"vehicle_kg": 4000},
-            noting(
-                N_(
-                    "They suit narrow streets, but it takes {vehicles_per_day:,.0f} a day, driving "
-                    "{vehicle_km_per_day:,.0f} km."
-                )
-            ),
-        ),
-        Step(
-            _("The port is shut"),
-            {"closed_sites": ["Tanjung Priok"]},
-            noting(N_("The other sites take over. Driving now costs {cost_routes:rp} a day.")),
-        ),
-        Step(
-            _("Promise 99% service"),
-            {"service_level": 0.99},
-            noting(
-                N_(
-                    "Markets hold {safety_stock:,.0f} kg of safety stock, and shortages cost only "
-                    "{cost_shortage:rp} a day."
-                )
-            ),
-        ),
-    ]
+def hidden_settings(case: Case, _settings: CitySettings) -> list[str]:
+    return ["gap", *(["supplier_cost_per_km"] if case["suppliers"]["lat"].isna().all() else [])]
 
 
 TOPIC = Topic(
@@ -101,17 +75,15 @@ TOPIC = Topic(
     ),
     place=N_("Jakarta"),
     citation=study.CITATION,
-    baseline=N_("each market has its own vehicle each day"),
+    baseline=N_("each market has its own vehicles, once a day"),
     main_settings=(
         "service_level",
         "vehicle_kg",
+        "shift_hours",
         "delay_minutes_per_km",
-        "cost_per_delay_hour",
         "cycle_days",
         "closed_sites",
         "open_sites",
-        "method",
-        "time_limit",
     ),
     presets=presets,
     answer=answer,
@@ -121,13 +93,21 @@ TOPIC = Topic(
         Section("plan", N_("Costs and routes"), sections.plan),
         Section("stock", N_("Stock"), sections.stock),
         Section("trade-offs", N_("Trade-offs"), trade_offs.trade_offs),
-        Section("risks", N_("If things go wrong"), trade_offs.risks),
+        Section("risks", N_("If things go wrong"), risks),
         Section("method", N_("Method"), sections.explain, technical=True),
     ),
     trade_off=trade_offs.cost_against_service,
-    handout=sections.route_table,
-    places=lambda scene: PlaceScores(_("Km that its goods ride"), ",.1f", sections.rides(scene.plan), False),
+    handout=route_table,
+    places=lambda scene: PlaceScores(_("Km that its goods ride"), ",.1f", rides(scene.plan), False),
     story=story,
     result_labels=RESULT_LABELS,
+    opening_rules="field",
+    rules_effect=rules_effect,
+    rules_search=lambda scene: {"time_limit": trade_offs.short_search(scene, 2)},
+    hidden_settings=hidden_settings,
     toggles="closed_sites",
+    placed=(Placed("centres", N_("site")), Placed("markets", N_("market"))),
+    findings=FINDINGS,
+    files={"route-sheets.pdf": FileKind(N_("Route sheets (PDF)"), route_sheets)},
+    presented_settings=("service_level", "vehicle_kg", "shift_hours"),
 )

@@ -4,19 +4,17 @@ from typing import Any
 
 from lumbung.models.city import CitySettings
 
-from ...geography import boundary_credit, bundled_features, frame_around, ground, positions
+from ...geography import bundled_features, frame_around, ground, positions
 from ...i18n import _, say
 from ...maps import Area, Dot, Key, Line, Map, radius_for
 from ...scene import Scene
-from ...theme import BLUES, GREEN, GREY, INK, MUTED, SERIES, series_colour
+from ...theme import GREEN, GREY, INK, MUTED, PALE_SERIES, SERIES, series_colour
+from .schedule import route_names
 
 
-def route_names(scene: Scene[CitySettings]) -> dict[int, str]:
-    vehicles = scene.plan["vehicles"]
-    return {
-        int(row.route): _("Route {route}, {centre}", route=row.route, centre=row.centre)
-        for row in vehicles.itertuples()
-    }
+def idle_markets(scene: Scene[CitySettings]) -> list[str]:
+    names = scene.case["markets"]["name"]
+    return list(names[~names.isin(scene.plan["routes"]["market"])])
 
 
 def draw(scene: Scene[CitySettings]) -> Map:
@@ -31,11 +29,13 @@ def draw(scene: Scene[CitySettings]) -> Map:
     )
     colours = {name: series_colour(index) for index, name in enumerate(sites)}
     lines, dots, stops = [], [], plan["routes"].groupby("route")["market"].agg(list)
+    arrives = dict(zip(plan["routes"]["market"], plan["routes"]["arrives"], strict=True))
     for row in sorted(plan["vehicles"].itertuples(), key=lambda row: row.route == picked):
         faint = picked not in (0, row.route)
         colour, path = GREY if faint else colours[row.centre], [markets[name] for name in stops[row.route]]
         tip = [_("{stops} stops, {kg:,.0f} kg, {km:,.1f} km", stops=row.stops, kg=row.kg, km=row.km)]
-        data = {"route": row.route, "centre": row.centre, "kg": row.kg, "km": row.km}
+        tip.append(_("{hours:,.1f} hours", hours=row.hours))
+        data = {"route": row.route, "centre": row.centre, "kg": row.kg, "km": row.km, "hours": row.hours}
         width = 3.5 if row.route == picked else 1.6
         lines.append(
             Line(
@@ -53,6 +53,7 @@ def draw(scene: Scene[CitySettings]) -> Map:
                 f"{stop}. {name}" if row.route == picked else "",
                 [_("Stop {stop} of route {route}", stop=stop, route=row.route)],
             )
+            tip.append(_("First run arrives at {time}", time=arrives[name]))
             size = 4.5 if label else 3 if len(markets) < 500 else 2
             dots.append(
                 Dot(
@@ -62,10 +63,12 @@ def draw(scene: Scene[CitySettings]) -> Map:
                     colour=colour,
                     label=label,
                     tip=tip,
-                    data={"route": row.route, "stop": stop},
+                    data={"route": row.route, "stop": stop, "arrives": arrives[name]},
                 )
             )
 
+    idle = idle_markets(scene)
+    dots += [Dot(name=name, at=markets[name], radius=3, colour=GREY, tip=[_("No demand")]) for name in idle]
     opened, largest = (
         plan["centres"].set_index("name"),
         max(each["centres"]["capacity"].max() for each in scene.plans),
@@ -114,11 +117,12 @@ def draw(scene: Scene[CitySettings]) -> Map:
         Key("ring", _("site not used"), MUTED),
         *([Key("cross", _("closed by you"))] if scene.settings.closed_sites else []),
         Key("disc", _("market"), MUTED),
+        *([Key("disc", _("market without demand"), GREY)] if idle else []),
     ]
     if len(sites) <= len(SERIES):
         legend += [
             Key("title", _("Routes from")),
-            *(Key("line", say(name), colours[name]) for name in opened.index),
+            *(Key("line", say(name), colours[name]) for name in plan["vehicles"]["centre"].unique()),
         ]
     return Map(
         "map", _("Centres and routes"), land.frame, land.background, (), lines, dots, legend, land.credit
@@ -136,7 +140,7 @@ def suppliers(scene: Scene[CitySettings]) -> Map | None:
     features = bundled_features("provinces") if scene.at_home else []
     used = set(scene.case["suppliers"].query("supplier in @sent.index")["province"])
     areas = [
-        Area(name=name, geometry=f["geometry"], colour=BLUES[1])
+        Area(name=name, geometry=f["geometry"], colour=PALE_SERIES[2])
         for f in features
         if (name := f["properties"]["province"]) in used
     ]
@@ -168,15 +172,13 @@ def suppliers(scene: Scene[CitySettings]) -> Map | None:
         )
     legend = [Key("disc", _("supplier, sized by kg a day"), GREEN), Key("square", _("The city").lower())]
     frame = frame_around([city, *(points[name] for name in sent.index)], [area.geometry for area in areas])
-    background = [feature["geometry"] for feature in features]
     return Map(
         "suppliers",
         _("Where the food comes from"),
         frame,
-        background,
+        (),
         areas,
         lines,
         dots,
         legend,
-        boundary_credit() if features else "",
     )

@@ -4,35 +4,18 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from lumbung.models import Plan
-from lumbung.models.city import CitySettings, study
+from lumbung.models.city import study
+from lumbung.models.city.inputs import has_pyvrp
+from lumbung.models.city.roads import supplier_km
 
 from ...blocks import Axis, Block, Chart, Field, Prose, Row, Series, Table
 from ...i18n import _, say
-from ...scene import Scene
 from ..parts import as_published, beside_the_study, method
-from .map import route_names, suppliers
+from .map import idle_markets, suppliers
+from .schedule import CityScene, rides, route_names, route_sheet, route_table, sheet_note
+from .trade_offs import short_search
 
-CityScene = Scene[CitySettings]
-
-
-def rides(plan: Plan) -> pd.Series:
-    """The km from the centre to each market, along its route."""
-    routes = plan["routes"]
-    return routes.groupby("route")["km"].cumsum().set_axis(routes["market"])
-
-
-def route_table(scene: CityScene) -> Table:
-    vehicles = scene.plan["vehicles"]
-    fields = [
-        Field(_("Route"), vehicles["route"]),
-        Field(_("Centre"), vehicles["centre"]),
-        Field(_("Stops"), vehicles["stops"]),
-        Field(_("Load (kg)"), vehicles["kg"], ",.0f"),
-        Field(_("Full"), vehicles["fullness"], ".0%"),
-        Field(_("km"), vehicles["km"], ",.1f"),
-    ]
-    return Table("routes", _("Every route"), fields)
+__all__ = ["CityScene", "explain", "plan", "rides", "route_table", "stock"]
 
 
 def plan(scene: CityScene) -> Iterator[Block]:
@@ -44,6 +27,7 @@ def plan(scene: CityScene) -> Iterator[Block]:
         "centre_stock": _("Stock at centres"),
         "supplier_stock": _("Stock at suppliers"),
         "shortage": _("Shortages"),
+        **({"haulage": _("Haulage from suppliers")} if scene.plan.metrics["cost_haulage"] else {}),
     }
     parts = pd.Series(
         {label: scene.plan.metrics[f"cost_{part}"] for part, label in labels.items()}
@@ -54,16 +38,31 @@ def plan(scene: CityScene) -> Iterator[Block]:
         "cost-by-part", _("Cost by part"), Axis(), Axis(_("Cost a day"), "rp"), [bars], horizontal=True
     )
     yield Row([costs, *filter(None, [suppliers(scene)])])
-    names = route_names(scene)
-    route = scene.choose("sheet", _("Route sheet"), names, scene.choices.get("route"))
-    stops = scene.plan["routes"].query("route == @route")
+    route = scene.choose("sheet", _("Route sheet"), route_names(scene), scene.choices.get("route"))
+    yield Row([route_sheet(scene, route), route_table(scene)])
+    yield Prose(sheet_note(scene), "quiet")
+    if skipped := idle_markets(scene):
+        yield Prose(_("No route visits a market without demand: {markets}.", markets=skipped), "quiet")
+    yield Row([_centre_table(scene), _supplier_table(scene)])
+
+
+def _centre_table(scene: CityScene) -> Table:
+    centres = scene.plan["centres"]
     fields = [
-        Field(_("Stop"), stops["stop"]),
-        Field(_("Market"), stops["market"]),
-        Field(_("Unload (kg)"), stops["kg"], ",.0f"),
-        Field(_("km from the last stop"), stops["km"], ",.1f"),
+        Field(_("Centre"), centres["name"]),
+        Field(_("kg a day"), centres["kg_per_day"], ",.0f"),
+        Field(_("Capacity"), centres["capacity"], ",.0f"),
+        Field(_("Cost a day"), centres["fixed_cost"], "rp"),
     ]
-    yield Row([Table("route-sheet", names[route], fields), route_table(scene)])
+    return Table("centres", _("Open centres"), fields)
+
+
+def _supplier_table(scene: CityScene) -> Table:
+    sent = scene.plan["supplier_stock"].groupby("supplier")["kg_per_day"].sum().sort_values(ascending=False)
+    fields = [Field(_("Supplier"), sent.index), Field(_("kg a day"), sent, ",.0f")]
+    if scene.plan.metrics["cost_haulage"]:
+        fields.append(Field(_("km to the city"), supplier_km(scene.case, scene.settings)[sent.index], ",.0f"))
+    return Table("suppliers-used", _("Suppliers in use"), fields)
 
 
 def stock(scene: CityScene) -> Iterator[Block]:
@@ -89,6 +88,11 @@ def stock(scene: CityScene) -> Iterator[Block]:
         "safety_stock": _("Safety stock (kg)"),
         "reorder_point": _("Reorder point (kg)"),
     }
+    if kind == "market" and scene.settings.review == "scheduled":
+        # A market that orders on a timetable has no use for a reorder point.
+        rows = rows.assign(top_up=rows["reorder_point"] + rows["lot_size"])
+        del figures["reorder_point"]
+        figures["top_up"] = _("Order up to (kg)")
     yield Table(
         "stock",
         say(place),
@@ -121,26 +125,38 @@ def explain(scene: CityScene) -> Iterator[Block]:
             "means fewer runs but more stock. The plan has the lowest daily cost found for sites, routes "
             "and stock together."
         ),
+        _how_it_searched(scene),
         _(
-            "Our search lets promising choices of sites and cycle race each other, and combines their best "
-            "routes. "
-            "It stops when the search time is up, so two runs can differ slightly, and neither is proven "
-            "best."
+            "The field rules size safety stock for the wait until the next run, deliver at fixed times of "
+            "day, keep each route within a shift, and charge for the distance from suppliers."
         ),
     ]
+    wait = r"L_{kp}+\tau" if scene.settings.review == "scheduled" else "L_{kp}"
     maths = [
         (
             _("Deliveries are τ days apart and fit a vehicle"),
             r"\tau=\frac{T}{ZE},\quad\sum_{k\in r}\sum_p\mu_{kp}\,\tau\le Q",
         ),
-        (_("Safety stock"), r"SS_{kp}=z_\alpha\,\sigma_{kp}\sqrt{L_{kp}}"),
+        (
+            _("Safety stock"),
+            rf"SS_{{kp}}=z_\alpha\,\tilde\sigma_{{kp}},\quad\tilde\sigma_{{kp}}=\sigma_{{kp}}\sqrt{{{wait}}}",
+        ),
         (
             _("Cost a day at a market"),
-            r"\frac{a_{kp}}{\tau}+h_{kp}\Big(\frac{\mu_{kp}\tau}{2}+SS_{kp}\Big)+\frac{s_{kp}\,\sigma_{kp}\sqrt{L_{kp}}\,\big(\varphi(z_\alpha)-z_\alpha(1-\alpha)\big)}{\tau}",
+            r"\frac{a_{kp}}{\tau}+h_{kp}\Big(\frac{\mu_{kp}\tau}{2}+SS_{kp}\Big)"
+            r"+\frac{s_{kp}\,\tilde\sigma_{kp}\,\big(\varphi(z_\alpha)-z_\alpha(1-\alpha)\big)}{\tau}",
         ),
     ]
+    if scene.settings.shift_hours is not None:
+        maths.append(
+            (_("A route ends within the shift, and before its next run"), r"t_r\le\min(H,\,24\,\tau)")
+        )
     yield from method(scene, paragraphs, maths, study.CITATION)
-    if scene.at_home and (ours := as_published(scene, time_limit=10)):
+    if not scene.at_home:
+        return
+    seconds = 10 if scene.settings.rules == "study" else max(short_search(scene, 2), 2)
+    ours = as_published(scene, time_limit=seconds, method="best" if has_pyvrp() else "annealing")
+    if ours and ours.found:
         labels = {
             "centres": _("Centres"),
             "cycle_days": _("Cycle (days)"),
@@ -155,3 +171,17 @@ def explain(scene: CityScene) -> Iterator[Block]:
         yield Prose(
             _("The study gives no costs, so ours are assumed, and the plans need not agree."), "quiet"
         )
+
+
+def _how_it_searched(scene: CityScene) -> str:
+    if scene.settings.method == "exact":
+        return _("The exact method tries every way to assign markets to sites and to route them.")
+    if scene.settings.method == "annealing":
+        return _(
+            "The study's annealing starts from random sites, and changes sites, cycle and routes a little at "
+            "a time. Two runs can differ, and it proves nothing."
+        )
+    return _(
+        "Our search lets promising choices of sites and cycle race each other, and combines their best "
+        "routes. Two runs can differ slightly, and it proves nothing."
+    )
