@@ -6,7 +6,7 @@ make a column.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from itertools import combinations_with_replacement, islice
 
 import numpy as np
@@ -56,12 +56,13 @@ class Sides:
     content: sparse.csc_array
 
     def __getitem__(self, chosen: np.ndarray) -> "Sides":
-        *arrays, content = (getattr(self, field.name) for field in fields(self))
-        return Sides(*(array[chosen] for array in arrays), content[:, chosen])
+        arrays = {name: array[chosen] for name, array in vars(self).items() if name != "content"}
+        return Sides(**arrays, content=self.content[:, chosen])
 
     def __add__(self, other: "Sides") -> "Sides":
-        *arrays, content = ([getattr(self, field.name), getattr(other, field.name)] for field in fields(self))
-        return Sides(*map(np.concatenate, arrays), sparse.hstack(content, "csc"))
+        names = vars(self).keys() - {"content"}
+        arrays = {name: np.concatenate([getattr(self, name), getattr(other, name)]) for name in names}
+        return Sides(**arrays, content=sparse.hstack([self.content, other.content], "csc"))
 
 
 @dataclass(frozen=True)

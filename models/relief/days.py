@@ -71,7 +71,8 @@ def deal_days(
     `hands` is by group of alike days and by route.
     Whatever is played today, the rest must fit the later days.
     """
-    trips, roster = np.zeros((len(problem.types), problem.settings.days, len(problem.routes)), int), {}
+    trips = np.zeros((len(problem.types), problem.settings.days, len(problem.routes)), int)
+    roster: Roster = {}
     rng = np.random.default_rng(problem.settings.seed)
     for days, group in zip(problem.alike_days, hands, strict=True):
         for later, day in reversed(list(enumerate(days))):

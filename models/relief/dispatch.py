@@ -136,7 +136,7 @@ def first_solution(problem: ReliefProblem, clock: Clock) -> Solution | None:
     if settings.order == "fair_first" and settings.fairness == "period":
         wanted = equal_shares(problem)
         found = highest(lambda t: _all_sent(days, wanted(t)[[group[0] for group in groups]]), clock)
-        solutions = found and [dispatcher.solution() for dispatcher in found]
+        solutions = [dispatcher.solution() for dispatcher in found or ()]
     else:
         solutions = []
         for number, day in enumerate(days):

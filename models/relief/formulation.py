@@ -188,5 +188,5 @@ def add_mixes(model: pyo.ConcreteModel, problem: ReliefProblem, mixes: Mixes) ->
             rules.add(value <= sum(mix.value / dearest * days for mix, days in chosen))
 
 
-def _cells(array: np.ndarray) -> list[tuple[int, ...]]:
+def _cells(array: np.ndarray | np.bool_) -> list[tuple[int, ...]]:
     return [tuple(cell) for cell in np.argwhere(array).tolist()]

@@ -91,16 +91,16 @@ def _day_by_day(problem: ReliefProblem, first: Solution | None, clock: Clock, re
     settings, fair = problem.settings, problem.settings.order == "fair_first"
     group_of = {day: group for group, days in enumerate(problem.alike_days) for day in days}
     planned: dict[int, _Day] = {}
-    for days in problem.alike_days if first else ():
-        planned |= dict.fromkeys(days, _unproven(problem.on_day(days[0]), first.on_day(days[0])))  # type: ignore[union-attr]
+    if first:
+        for days in problem.alike_days:
+            planned |= dict.fromkeys(days, _unproven(problem.on_day(days[0]), first.on_day(days[0])))
 
     def so_far() -> Found:
         if len(planned) < settings.days:
             return Found(None)
         days = [planned[day] for day in range(settings.days)]
-        gap = max(
-            relative_gap(v, min(b, v), 1e-3 * problem.rupiah) for v, b in sum(day.proofs for day in days)
-        )  # type: ignore[union-attr]
+        totals = np.sum([day.proofs for day in days], axis=0)
+        gap = max(relative_gap(value, min(bound, value), 1e-3 * problem.rupiah) for value, bound in totals)
         return Found(join_days([day.solution for day in days]), gap, all(day.settled for day in days))
 
     report(so_far())

@@ -42,11 +42,11 @@ def even_bound(problem: ReliefProblem, clock: Clock) -> float:
 
 
 def even_trips(problem: ReliefProblem, clock: Clock, loads: Loads | None = None) -> Iterator[Trips]:
-    """Trips for ever higher `loads`, which are by default the even ones."""
+    """Trips for ever higher `loads` by day, shelter and item, which are by default the even ones."""
 
     def groups_for(effort: float) -> Groups:
-        units = loads(effort) if loads else even_loads(problem, effort)
-        return Groups(problem, units @ problem.size, units.any(axis=1), False)
+        units = loads(effort)[0] if loads else even_loads(problem, effort)
+        return Groups(problem, units @ problem.size, np.asarray(units.any(axis=1)), False)
 
     effort = _effort_for_all_hours(lambda effort: groups_for(effort).relaxed(clock), 0.003)[0]
     effort, spare, reached, missed = effort if effort == 1 else 0.995 * effort, FIRST_SPARE, 0.0, np.inf
@@ -71,11 +71,11 @@ def even_trips(problem: ReliefProblem, clock: Clock, loads: Loads | None = None)
 
 def equal_trips(problem: ReliefProblem, clock: Clock) -> Iterator[Trips]:
     """Trips for a period, that give all shelters one share on each kind of day."""
-    kinds, best = problem.alike_days, {}
+    kinds = problem.alike_days
+    best: dict[int, Trips] = {}
     for number, days in enumerate(kinds):
         day, turn = problem.on_day(days[0]), Clock(clock.left / (len(kinds) - number))
-        loads = equal_shares(day)
-        for trips in even_trips(day, turn, lambda effort, loads=loads: loads(effort)[0]):  # type: ignore[misc]
+        for trips in even_trips(day, turn, equal_shares(day)):
             best |= dict.fromkeys(days, trips)
             if len(best) == problem.settings.days:
                 roster = {(v, t): shifts for t, own in best.items() for (v, _), shifts in own[1].items()}

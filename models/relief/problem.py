@@ -194,7 +194,7 @@ class ReliefProblem:
     def delivered(self, units: np.ndarray) -> np.ndarray:
         """Units by day, shelter and item, from units by type, day, stop and item."""
         total = np.zeros(self.demand.shape)
-        np.add.at(total, (slice(None), self.stop_shelter), units.sum(axis=0))
+        np.add.at(total.swapaxes(0, 1), self.stop_shelter, units.sum(axis=0).swapaxes(0, 1))
         return total
 
     def no_units(self) -> np.ndarray:
@@ -237,10 +237,12 @@ def measure(problem: ReliefProblem, delivered: np.ndarray, trips: np.ndarray) ->
     share = service_table(problem, delivered)["share"]
     unmet = np.where(problem.demand - delivered > 1e-7, problem.demand - delivered, 0)
     needed, tonnes = ((units @ problem.size[:, 0]).sum() / 1000 for units in (problem.demand, delivered))
+    # Days on which nothing is needed are fully served.
+    share, met = (share, delivered.sum() / problem.demand.sum()) if len(share) else (pd.Series([1.0]), 1.0)
     return {
-        "share": delivered.sum() / problem.demand.sum(),
+        "share": met,
         "tonnes": tonnes,
-        "weight_share": tonnes / needed if needed else delivered.sum() / problem.demand.sum(),
+        "weight_share": tonnes / needed if needed else met,
         "lowest_daily_share": even_shares(problem.demand, delivered).min(),
         "out_of_reach": int(problem.out_of_reach.sum()),
         "lowest_share": share.min(),

@@ -183,7 +183,7 @@ def _runs(problem: ReliefProblem, solution: Solution) -> Iterator[Run]:
 
 def _needed_stops(problem: ReliefProblem, r: int, units: np.ndarray) -> tuple[Route, np.ndarray]:
     """Leaves out stops with nothing to unload, unless the way past them is the quicker one."""
-    loaded = units.any(axis=1)
+    loaded = units.sum(axis=1) > 0
     shorter = tuple(j for j, needed in zip(problem.routes[r], loaded, strict=True) if needed)
     if loaded.all() or _hours(problem, shorter) > problem.trip_hours[r] + MOMENT:
         return problem.routes[r], units

@@ -6,6 +6,7 @@ a plan and a bound that holds, and the day-by-day model runs only if a gap is le
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -142,13 +143,14 @@ class Search:
     def _each_day_alone(self, clock: Clock) -> None:
         """Only fairness ties the days together. Without it, one day of each kind is enough to solve."""
         problem, groups = self.problem, self.problem.alike_days
-        parts, bound = {}, 0.0
+        parts: dict[int, Solution] = {}
+        bound = 0.0
         for group, days in enumerate(groups):
             mixes = {(0, j): own for (g, j), own in self.mixes.items() if g == group}
             part = Search(problem.on_day(days[0]), mixes, self.rupiah, "cost", {})
             part.offer(self.best and self.best.on_day(days[0]))
             if len(groups) == 1:
-                part.on_progress = lambda part=part: self._repeat(part)  # type: ignore[misc]
+                part.on_progress = partial(self._repeat, part)
             part.run(Clock(clock.left / (len(groups) - group)))
             if part.best is None:
                 self.infeasible = part.infeasible

@@ -99,7 +99,8 @@ def pack_tightly(
         other = (one + int(rng.integers(1, vehicles))) % vehicles
         trips = np.array(shifts[one] + shifts[other])
         if len(trips) > MOST_DEALT:
-            _even_out(*sorted((shifts[one], shifts[other]), key=sum, reverse=True), max_trips)
+            short, long = sorted((shifts[one], shifts[other]), key=sum)
+            _even_out(long, short, max_trips)
         else:
             ways = _ways_to_deal(len(trips), max_trips)
             worked = ways @ trips

@@ -1,6 +1,7 @@
 """The answer in a sentence, the key figures, and what the field rules change."""
 
 from math import floor
+from typing import Any
 
 from lumbung.models import Plan
 from lumbung.models.relief import ReliefSettings, analysis
@@ -44,7 +45,7 @@ def _within_reach(scene: ReliefScene, far: list[str]) -> str:
         table[~table["shelter"].isin(far)] for table in (scene.plan["service"], scene.plan["daily"])
     )
     low, high = service["share"].min(), service["share"].max()
-    facts = {
+    facts: dict[str, Any] = {
         "trips": plural("{count} trip", "{count} trips", scene.plan.metrics["trips"]),
         "share": short_of_all(scene.plan.metrics["share"]),
         "low": short_of_all(low),
