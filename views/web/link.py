@@ -57,8 +57,10 @@ def show_address(desk: Desk) -> None:
 
 def link_of(desk: Desk) -> dict[str, str]:
     """It always names the rules, since a link without settings means whatever the page opens on."""
-    named = {"rules", *desk.settings.changes(), *desk.topic.model.defaults_for(desk.case)}
-    link = {name: to_text(value) for name, value in desk.settings if name in named}
+    model = desk.topic.model
+    named = {"rules", *desk.settings.changes(), *model.defaults_for(desk.case)}
+    chosen = model.chosen(desk.case, desk.settings)
+    link = {name: to_text(value) for name, value in chosen.items() if name in named}
     view = {
         "data": packed(desk.case),
         "tab": desk.tab,

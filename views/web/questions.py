@@ -23,14 +23,15 @@ def question_cards() -> None:
     """Maps that are not at hand are drawn a moment later, and only while the pool has nothing else to do."""
     asked: dict[str, Job] = st.session_state.setdefault("previews", {})
     jobs = {name: pool().known(previewing(name)) for name in NAMES}
+    failed = [name for name, job in asked.items() if job.error and not job.cancelled]
+    missing = [name for name, job in jobs.items() if not job and name not in failed]
     # Guesses that were made for another page would go first.
     pool().release(visitor().id, asked.values(), speculative=True)
     st.html(Path(__file__).with_name("home.css"))
     with st.container(horizontal=True, key="questions"):
         for name, job in jobs.items():
-            _card(name, job.value if job else None)
-    failed = [name for name, job in asked.items() if job.error and not job.cancelled]
-    if missing := [name for name, job in jobs.items() if not job and name not in failed]:
+            _card(name, job.value if job else None, name in missing)
+    if missing:
         st.fragment(_await_maps, run_every=1)(missing, asked, count())
 
 
@@ -44,9 +45,10 @@ def _await_maps(missing: list[str], asked: dict[str, Job], calls: Iterator[int])
             st.rerun()
 
 
-def _card(name: str, picture: str | None) -> None:
+def _card(name: str, picture: str | None, coming: bool) -> None:
     topic = topic_for(name)
-    image = f'<img src="data:image/png;base64,{picture}" alt="">' if picture else ""
+    waiting = tag("p", _("Drawing the map…"), "quiet") if coming else ""
+    image = f'<img src="data:image/png;base64,{picture}" alt="">' if picture else waiting
     with st.container(border=True, height="stretch", key=f"question-{name}"):
         st.html(
             f'<div class="preview">{image}</div>'
