@@ -9,6 +9,7 @@ from ..core.plan import Plan
 from ..core.solver import relative_gap, status_at
 from ..core.watch import Clock, watcher
 from .branching import Solution, cheapest
+from .formulation import handling_at_stake
 from .fulfil import best_fulfilment
 from .inputs import NO_OUTLINES, HubSettings
 from .pricing import solve_by_pricing
@@ -37,6 +38,7 @@ def find_plan(case: Case, settings: HubSettings, clock: Clock) -> Plan:
     # HiGHS is most exact with an objective in the thousands.
     costs = problem.tonne_cost[problem.tonne_cost > 0]
     rupiah = max(problem.hub_cost.mean() + keep.tonnes * (np.median(costs) if costs.size else 0), 1) / 1e4
+    rupiah = max(rupiah, handling_at_stake(problem) / 1e5)
     notes = () if problem.can_go_round else (NO_OUTLINES,)
     on_plan, reported = watcher().on_plan, (0.0, inf)
 

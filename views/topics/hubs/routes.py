@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from lumbung.models.hubs.inputs import MANY_DISTRICTS
 from lumbung.models.hubs.roads import THEN, borders_of
 from lumbung.models.places.outlines import SLIVER
 
@@ -34,6 +35,8 @@ class Routes:
             {name: i for i, name in enumerate(points)},
             bool(scene.case.roads),
         )
+        # Among hundreds of districts, arrowheads would bury the hubs. The colours still give the direction.
+        self.is_crowded = len(points) > MANY_DISTRICTS
         avoided = () if settings.transit or settings.policy == "open" else settings.red_zones
         self.borders = (
             borders_of(scene.case) if avoided or scene.plan["flows"]["sea_crossings"].any() else None
@@ -56,7 +59,14 @@ class Routes:
             afloat.update(dict.fromkeys(at_sea, amount))
             parts = self._parts(stops, at_sea)
             for part in parts:
-                yield self._line(origin, destination, amount, colour, path=part, arrow=part is parts[-1])
+                yield self._line(
+                    origin,
+                    destination,
+                    amount,
+                    colour,
+                    path=part,
+                    arrow=part is parts[-1] and not self.is_crowded,
+                )
         for pair, amount in afloat.items():
             yield self._line(*pair, amount, colour, path=self._coasts(*pair), dashed=True)
 
@@ -70,7 +80,7 @@ class Routes:
         return Line(
             name=f"{say(origin)} → {say(destination)}",
             colour=colour,
-            width=radius_for(min(tonnes, self.heaviest), self.heaviest, 5, 1),
+            width=radius_for(min(tonnes, self.heaviest), self.heaviest, 3 if self.is_crowded else 5, 1),
             tip=[words],
             data={"from": origin, "to": destination, "tonnes": tonnes, "by_sea": by_sea},
             **looks,
