@@ -349,6 +349,61 @@ def test_an_answer_goes_to_the_file_that_asks():
     assert case.answers == {"unduhan.csv:production.unit": "t/year"}
 
 
+YEARBOOK = """Tabel 5.1 Produksi Beras Menurut Kabupaten/Kota (ton); 2023
+"Kabupaten/Kota\nRegency/Municipality";"Produksi\nProduction"
+(1);(2)
+Kabupaten/Regency
+01. Bogor;36 500
+02. Garut;7 300
+Kota/Municipality
+71. Bogor;365
+Sumber: BPS; Survei KSA
+"""
+WEB_PAGE = """<table><tr><td colspan=3>Produksi Beras (ton)<tr><th rowspan=2>Wilayah<th colspan=2>Tahun
+<tr><th>2023<th>2024<sup>1</sup><tr><td>Bogor<td>1<td>36500<tr><td>Garut<td>1<td>7300
+<tr><td>Kota Bogor<td>1<td>365</table>"""
+SEASON = "wilayah,Produksi Beras Januari-April (kuintal)\nBogor,121667\nGarut,24333\nKota Bogor,1216.7\n"
+
+
+@pytest.mark.parametrize("text", [YEARBOOK, WEB_PAGE, SEASON], ids=["yearbook", "web page", "season"])
+def test_harvests_as_offices_publish_them(text):
+    balance = load("hubs", {"unduhan.xls": text}, LIKELY)["balance"].query("commodity == 'Rice'")
+    harvests = balance.set_index("district")["production"][["Bogor", "Garut", "Bogor City"]]
+    assert harvests.tolist() == pytest.approx([100, 20, 1], rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("text", "questions"),
+    [
+        ("wilayah,komoditas,kebutuhan (kg/hari),produksi\nArga,Beras,7,9\n", {"production.unit": "kg/day"}),
+        (
+            "Neraca (karung)\nwilayah,komoditas,kebutuhan (t/hari),produksi\nArga,Beras,7,9\n",
+            {"production.unit": None},
+        ),
+        (
+            "wilayah,komoditas,kebutuhan,produksi,satuan\nArga,Beras,7,9,kg/hari\nBayu,Beras,7,9,\n",
+            {"demand.unit.empty": None, "production.unit.empty": None},
+        ),
+    ],
+)
+def test_an_amount_beside_others_in_another_unit_is_asked_about(text, questions):
+    assert asked("hubs", DISTRICTS | {"a.csv": text}) == questions
+
+
+def test_villages_between_the_subtotals_of_their_kecamatan():
+    villages = models.get("markets").load()["neighbourhoods"].assign(households=lambda t: t.index * 7 + 1001)
+    text = "Kecamatan/Kelurahan,Jumlah KK\n" + "".join(
+        f"KECAMATAN {name},{rows['households'].sum()}\n"
+        + rows[["name", "households"]].to_csv(header=False, index=False)
+        for name, rows in villages.groupby("district")
+    )
+    assert asked("markets", {"a.csv": text}) == {"totals": "drop"}
+    assert (
+        column(load("markets", {"a.csv": text}, LIKELY), "neighbourhoods", "households")
+        == villages["households"].tolist()
+    )
+
+
 def test_two_files_of_one_column_each_make_a_table():
     files = {
         "kebutuhan.csv": "Kebutuhan (ton/hari)\nwilayah,Beras,Jagung\nArga,1,2\nBayu,3,4\n",

@@ -64,7 +64,11 @@ def test_lists_of_markets_are_read_and_want_their_figures(published, file, first
 @pytest.mark.xdist_group("browser")
 def test_in_chromium_with_no_edit(published, browser):
     def upload(name):
-        page.upload("stTabs", name, (published / name).read_bytes())
+        page.settle(finished=True).upload("stTabs", name, (published / name).read_bytes())
+        page.page.get_by_text(
+            "Use these answers" if name.endswith(".csv") else "by position alone"
+        ).wait_for()
+        page.settle()
 
     with server() as (address, _process):
         page = Visit(browser, address).open("hubs").tab("Data")

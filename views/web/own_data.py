@@ -91,8 +91,8 @@ def messages(desk: Desk) -> None:
     elif desk.report and desk.readings:
         what_was_read(desk, "top", desk.report == "open")
     reported = {note for reading in desk.readings for note in reading.notes}
-    for notice in [notice for notice in desk.notices if notice not in reported][:10]:
-        write("p", say(notice), "alert")
+    if notices := [say(notice) for notice in desk.notices if notice not in reported]:
+        write("p", " ".join(notices[:10]), "alert")
 
 
 def questions(desk: Desk) -> None:

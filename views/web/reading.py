@@ -53,7 +53,8 @@ def question_form(desk: Desk) -> None:
 def _worded(problem: Problem, question: Question, with_file: bool) -> str:
     """The file is named in the account below, so a question gives only as much of its place as it needs."""
     row = _("row {number:raw}", number=problem.row) if problem.row else ""
-    quoted = (f"“{text}”" for text in (problem.column, problem.value) if text)
+    column = problem.column if problem.ask != "column" and question.key not in ("period", "milling") else ""
+    quoted = (f"“{text}”" for text in (column, problem.value) if text)
     place = ", ".join(filter(None, [question.file * (with_file and problem.ask != "table"), row, *quoted]))
     return f"{place[:1].upper()}{place[1:]}: {say(problem.cause)}" if place else say(problem.cause)
 

@@ -5,7 +5,8 @@ joins and checks the tables. Between them stands the `Draft`, with what came and
 """
 
 from . import moved
-from .cases.validate import Outcome, Unfinished, case_of, examine, tables_of
+from .cases.attempt import Outcome
+from .cases.validate import Unfinished, case_of, examine, tables_of
 from .draft import Draft, draft_from
 from .packing import pack_draft, unpack_draft
 from .sources import Source, draft_of

@@ -20,8 +20,9 @@ from .files.grid import Sheet, texts_of
 from .files.shapes import SHAPEFILE_PARTS, is_boundaries, read_shapes
 from .limits import check_size, refusal
 from .questions import Inquiry, option_meant
-from .tables.columns import NONE, Columns, find_columns, is_whole
+from .tables.columns import NONE, Columns, is_whole
 from .tables.layout import cut_out
+from .tables.matching import find_columns
 from .tables.recognising import tables_for
 from .tables.vocabulary import TOTAL, words
 
@@ -228,6 +229,8 @@ def _in_their_region(model: Declaration, draft: Draft, arrivals: list[_Arrival])
             c.name for c in table.columns if c.refers_to == (f"{model.places}.name",) and c.name in table.key
         )
         column = "name" if table.name == model.places else next(named, "")
+        if column in arrival.found.guesses:
+            places = {**places, column: [arrival.found.headers.index(arrival.found.guesses[column])]}
         if column not in places or "lat" in places or len(arrival.layer.rows) > 200_000:
             continue
         texts = texts_of(arrival.layer.rows.iloc[:, places[column][0]]).dropna().unique()

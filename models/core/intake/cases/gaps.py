@@ -4,8 +4,8 @@ import pandas as pd
 
 from ...messages import Message
 from ...schema import Column
+from ..tables.choosing import ask_for_header
 from ..tables.columns import NONE, POSITION
-from ..tables.tidy import ask_for_header
 from ..tables.units import adds_up
 from ..tables.vocabulary import KINDS
 from .updates import Assembled
@@ -36,11 +36,13 @@ def _report_wanted(own: Assembled, column: Column) -> None:
         guessed = set(found.guesses.values())
         spare = found.spare if column.kind == "text" else found.figures
         is_free = any(found.headers[at] not in guessed for at in spare)
-        if column.name in found.guesses or is_free:
+        if column.name in found.guesses or is_free or column.name == found.table.key[0]:
             cause = Message("This column is missing. Give it this header, or pick the one that holds it.")
             if base.inquiry.given(f"{column.name}.header") != NONE:
                 ask_for_header(found, column, base.inquiry, cause)
                 return
+        if found.table.key[0] in found.guesses:
+            return  # once its names are known, the file may prove to be an update
     if column.name in POSITION:
         cause = Message(
             "This column is missing, and the atlas does not know these places. Add their positions."

@@ -16,8 +16,9 @@ from ..declaration import Declaration, bundled_table
 from ..draft import Draft
 from ..questions import Inquiry
 from ..tables.cells import BLOCK
+from ..tables.choosing import ask_for_header
 from ..tables.columns import NONE, POSITION, is_whole
-from ..tables.tidy import Tidy, as_it_stands, ask_for_header, tidy
+from ..tables.tidy import Tidy, as_it_stands, tidy
 from .doubts import doubt_unit_of_update
 from .goods import kind_column, same_goods, settle_goods
 from .references import report_duplicates

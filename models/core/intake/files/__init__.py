@@ -15,7 +15,7 @@ def read_sheets(file: str, content: bytes) -> list[Sheet]:
         if content.startswith(b"\xd0\xcf\x11\xe0"):
             return read_xls(file, content)
         if not content.startswith(b"PK\x03\x04"):
-            return [read_text(file, content)]
+            return read_text(file, content)
         with open_zip(file, content) as archive:
             if "content.xml" in archive.namelist():
                 return read_ods(file, archive)

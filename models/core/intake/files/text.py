@@ -6,12 +6,14 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 from pathlib import PurePath
 
 from ...messages import Message
 from ..limits import MAX_ROWS, MEGABYTE, too_many_cells
 from .grid import Sheet, filled_rows
+from .html import read_html
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -22,18 +24,21 @@ _MARKS = (
 )
 
 
-def read_text(file: str, content: bytes) -> Sheet:
+def read_text(file: str, content: bytes) -> list[Sheet]:
     text, notices = _decode(file, content)
     text = text.rstrip("\x1a\x00")
     if "\x00" in text:
         raise ValueError("not text")
+    if text.lstrip()[:1] == "<" and re.search(r"(?i)<tr[ >]", text):
+        return [replace(sheet, notices=notices) for sheet in read_html(file, text)]
     if max(text.count("\n"), text.count("\r")) > MAX_ROWS + 50_000:
         raise too_many_cells(file)
     if declared := re.match(r'"?sep=(.)"?\s*[\r\n]', text):
         delimiter, text = declared[1], text[declared.end() :]
     else:
         delimiter = max(";\t,|", key=lambda candidate: _regularity(text[:100_000], candidate))
-    return Sheet(PurePath(file).stem, filled_rows(file, enumerate(_split(text, delimiter), 1)), notices, file)
+    rows = filled_rows(file, enumerate(_split(text, delimiter), 1))
+    return [Sheet(PurePath(file).stem, rows, notices, file)]
 
 
 def _split(text: str, delimiter: str) -> Iterator[list[str]]:

@@ -1,5 +1,6 @@
 """Settles the unit of each column, from the user's answer, its header, a unit column or the title."""
 
+import re
 from dataclasses import dataclass, replace
 
 import pandas as pd
@@ -24,13 +25,15 @@ from .units import (
     fits,
     parse_unit,
     period_hinted,
+    tokens_of,
     units_in,
 )
-from .vocabulary import PADDY, YEAR, goods_in, words
+from .vocabulary import MONTHS, PADDY, YEAR, goods_in, words
 from .wide import Long
 
 # The key of an answer that holds for all amounts of a file that name no unit.
 ANY_UNIT = "unit"
+_ONE_WAY = re.compile(r"one.way|sekali jalan|satu arah", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -54,11 +57,12 @@ class Converter:
     def conversion(self, column: Column) -> Conversion:
         index = self.long.cells.index
         said = pd.DataFrame({"block": index // BLOCK, "cell": self._unit_cells(column)}, index)
+        has_units = said["cell"].ne("").any()
         factors, per_head, units = pd.Series(1.0, index), pd.Series(False, index), []
         for (block, cell), rows in said.groupby(["block", "cell"], sort=False).indices.items():
             if (at := self.long.sources[column.name][block]) is None:
                 continue
-            unit = self._with_period(self._unit(column, at, cell), column, at)
+            unit = self._with_period(self._unit(column, at, cell if has_units else None), column, at)
             units += [unit] if unit else []
             factors.iloc[rows] = factor(unit, column) or 1
             per_head.iloc[rows] = "head" in unit.per
@@ -93,90 +97,120 @@ class Converter:
             all(unit and unit.of and fits(unit, column) for unit in units) and len(declared(column).per) < 2
         )
 
-    def _unit(self, column: Column, at: int, cell: str) -> Unit:
-        heading, header = self.found.headings[at], self.found.headers[at]
-        in_cell = _as_meant(parse_unit(cell), column)
-        if cell and (in_cell is None or factor(in_cell, column) is None):
-            in_cell = self._ask(
-                f"{column.name}.unit.{words(cell).replace(' ', '_')}", column, header, cell, Unit()
+    def _unit(self, column: Column, at: int, cell: str | None) -> Unit:
+        """`cell` is the row's entry in the unit column, if there is such a column."""
+        heading, header, key = self.found.headings[at], self.found.headers[at], f"{column.name}.unit"
+        in_header, odd = heading.unit, heading.odd_unit if self.inquiry.file else ""
+        if "there and back" in column.unit and _ONE_WAY.search(odd):
+            once = parse_unit(_ONE_WAY.sub("", odd))
+            in_header, odd = (
+                (replace(once, times=2 * once.times), "") if once is not None else (in_header, odd)
             )
-        in_title = [
-            unit
-            for unit in units_in(self.origin.title)
-            if fits(unit, column) or (at in self.found.bare and unit.of)
-        ]
-        unit = (in_cell or Unit()).over(heading.unit)
-        clash = in_cell and heading.unit.of and in_cell.of and in_cell.of != heading.unit.of
-        tops = {each.of for each in in_title if each.of}
-        # A title that says "in thousands" over two amounts may mean either.
-        amounts = [c for c in self.columns if adds_up(c) and declared(c).kind != declared(column).kind]
-        vague = not unit.of and (
-            len(tops) > 1 or (amounts and any(not u.of and u.times > 1 for u in in_title))
-        )
+        in_cell = _as_meant(parse_unit(cell or ""), column)
+        if in_cell is None or factor(in_cell, column) is None or (cell == "" and not in_header):
+            said = words(cell).replace(" ", "_") or "empty"
+            in_cell = self._ask(f"{key}.{said}", column, header, cell or "")
+        unit = in_cell.over(in_header)
+        in_title, vague = self._in_title(column, at)
+        clash = in_cell.of and in_header.of and (in_cell.of, in_cell.times) != (in_header.of, in_header.times)
+        if self.inquiry.given(key) or clash or odd or (vague and not unit.of):
+            return self._ask(key, column, header, odd or (unit.label if unit else vague), unit)
         for each in in_title:
             unit = unit.over(each)
-        key = f"{column.name}.unit"
-        odd = heading.odd_unit if self.inquiry.file else ""
-        if self.inquiry.given(key) or clash or vague or odd or factor(unit, column) is None:
-            return self._ask(key, column, header, odd or unit.label, unit)
+        if factor(unit, column) is None:
+            return self._ask(key, column, header, unit.label, unit)
         if not unit and declared(column).kind == "mass" and adds_up(column) and self.inquiry.given(ANY_UNIT):
-            return self._ask(ANY_UNIT, column, header, "", unit)
+            return self._ask(ANY_UNIT, column, header, "")
+        if not unit and (beside := self._beside(column, at)):
+            return self._ask(key, column, header, "", beside)
         return unit
 
-    def _ask(self, key: str, column: Column, header: str, said: str, found: Unit) -> Unit:
-        """Any answer that converts is taken, such as "25 kg/week" for sacks."""
-        typed = self.inquiry.given(key)
-        if typed and (unit := parse_unit(typed)) and factor(unit, column) is not None:
-            return unit if adds_up(column) else unit.over(declared(column))
+    def _in_title(self, column: Column, at: int) -> tuple[list[Unit], str]:
+        """The title's units that are meant for the column, and one that leaves it in doubt."""
+        every = units_in(self.origin.title)
+        meant = [unit for unit in every if fits(unit, column) or (at in self.found.bare and unit.of)]
+        unused = [unit for unit in every if unit.of and not any(fits(unit, each) for each in self.columns)]
+        # "In thousands" over amounts of two kinds may mean either.
+        mixed = len({declared(each).kind for each in self.columns if adds_up(each)}) > 1
+        doubts = [
+            *(unit for unit in meant if mixed and not unit.of and unit.times > 1),
+            *list({(unit.of, unit.times): unit for unit in meant if unit.of}.values())[1:],
+            *(unused if adds_up(column) and not meant else ()),
+        ]
+        return meant, doubts[0].label if doubts else ""
+
+    def _beside(self, column: Column, at: int) -> Unit | None:
+        """The unit of a like amount in the same file, if it is not the usual one. This one may share it."""
         own = declared(column)
-        cause = Message(
-            "It is not clear how to turn “{said}” into {unit}. Which unit are the figures in?",
-            said=said or typed,
-            unit=own.label,
-        )
-        options, likely = choices_for(column), None
-        if own.kind == "count" and own.period and factor(Unit(per=found.per), column):
-            likely = Unit(
-                own.of, found.per or own.per, found.times
-            ).spelt  # a plan in units works in any one unit
-        self.inquiry.ask(
-            key,
-            cause,
-            options,
-            likely if likely in options else None,
-            not typed,
-            table=self.found.table.name,
-            column=header,
-        )
-        return own
+        alike = [c for c in self.columns if c != column and adds_up(c) and declared(c) == own and own.period]
+        units = (self.found.headings[self.found.places[each.name][0]].unit for each in alike)
+        unit = next((unit for unit in units if unit and unit != own and factor(unit, column)), None)
+        cells = self.long.cells.iloc[:, self.long.places[column.name]]
+        return unit if unit and texts_of(cells).str.contains("[1-9]").any() else None
+
+    def _ask(self, key: str, column: Column, header: str, said: str, found: Unit | None = None) -> Unit:
+        """Any answer that converts is taken, such as "25 kg/week" for sacks."""
+        own, typed = declared(column), self.inquiry.given(key)
+        if typed and (unit := parse_unit(typed)) and factor(unit, column) is not None:
+            return unit if adds_up(column) else unit.over(own)
+        cause = Message("The file names no unit. Which is it in?")
+        if said := typed or said:
+            cause = Message(
+                "It is not clear how to turn “{said}” into {unit}. Which unit are the figures in?",
+                said=said,
+                unit=own.label,
+            )
+        likely = None
+        if found and not said:
+            likely = found
+        elif found and own.kind == "count" and own.period:  # a plan in units works in any one unit
+            likely = Unit(own.of, (found.period or own.period,), found.times)
+        options = ({likely.spelt: likely.label} if likely else {}) | choices_for(column)
+        place = {"table": self.found.table.name, "column": header}
+        self.inquiry.ask(key, cause, options, likely.spelt if likely else None, not typed, **place)
+        return likely or own
 
     def _with_period(self, unit: Unit, column: Column, at: int) -> Unit:
         """Tonnes are no rate until it is known over what time."""
-        own, table, facets = declared(column), self.found.table, self.long.facets
+        own, header, around = (
+            declared(column),
+            self.found.headers[at],
+            f"{self.origin.title} {self.origin.name}",
+        )
         if unit.period or not own.period or own.kind == "time" or "day" in self.found.found:
             return unit
-        likely = "month" if self._is_monthly(at) else period_hinted(f"{self.origin.title} {self.origin.name}")
-        dated = (
-            "year" in facets
-            or self.found.headings[at].facets.get("year")
-            or YEAR.search(f"{self.origin.title} {self.origin.name}")
-        )
-        header = self.found.headers[at]
-        if not (unit.of or unit.per or self._is_monthly(at) or (likely and period_hinted(self.origin.title))):
-            return unit
-        if not self.inquiry.file and not likely and unit.of == own.of:
-            return unit
-        if likely == "month" and self._is_monthly(at) and not self.inquiry.given("period"):
+        if self._is_monthly(at) and not self.inquiry.given("period"):
             return replace(unit, per=(*unit.per, "month"))
+        if not (unit.of or unit.per or self._is_monthly(at) or period_hinted(self.origin.title)):
+            return unit
+        if not self.inquiry.file and unit.of == own.of:  # a program cannot answer
+            return unit
         options = {period: Message("Per {each}", each=Message(WORDS[period].one)) for period in PERIODS}
+        options |= {f"{count} months": Message("For {count} months", count=count) for count in range(2, 12)}
+        yearly = (
+            "year" in self.long.facets or YEAR.search(f"{header} {around}") or column.name == "production"
+        )
+        likely = _months_named(header) or _months_named(self.origin.title, 2) or period_hinted(around)
+        likely = likely or ("year" if yearly and adds_up(column) else "day")
         cause = Message("The figures do not say for how long they are. Per day, week, month or year?")
-        likely = likely or ("year" if dated and adds_up(column) else "day")
-        period = self.inquiry.ask("period", cause, options, likely, table=table.name, column=header)
-        return replace(unit, per=(*unit.per, period or likely))
+        answer = self.inquiry.ask(
+            "period", cause, options, likely, table=self.found.table.name, column=header
+        )
+        count, _, period = (answer or likely).rpartition(" ")
+        return replace(unit, per=(*unit.per, period.removesuffix("s")), periods=int(count or 1))
 
     def _is_monthly(self, at: int) -> bool:
         in_headers = any("month" in heading.facets for heading in self.found.headings.values())
         return "month" in self.long.facets and (not in_headers or "month" in self.found.headings[at].facets)
+
+
+def _months_named(text: str, least: int = 1) -> str:
+    """The period of "Januari", or of "Januari-April"."""
+    months = [MONTHS[word] for word in tokens_of(text) if word in MONTHS]
+    if not least <= len(months) <= 2:
+        return ""
+    count = (months[-1] - months[0]) % 12 + 1
+    return {1: "month", 12: "year"}.get(count, f"{count} months")
 
 
 def _as_meant(unit: Unit | None, column: Column) -> Unit | None:

@@ -9,6 +9,7 @@ from typing import Any
 from ...schema import Column, Table
 from .units import Unit, is_unit_word, parse_unit, tokens_of, unit_of
 from .vocabulary import (
+    AVERAGE,
     BRACKETS,
     BREAKDOWN,
     FILLERS,
@@ -25,6 +26,8 @@ from .vocabulary import (
 
 # Joins the rows of a stacked header.
 STACKED = " | "
+# Upper rows that only say what the lower ones are.
+_OVER_DATES = [[word] for word in ("tahun", "year", "bulan", "month", "hari", "day")]
 _DAY = re.compile(r"(?:(?:hari|day|h|d|tanggal|tgl) ?(?:ke ?)?)?(\d{1,3})|(\d{4} \d\d \d\d)")
 
 
@@ -110,6 +113,8 @@ def read_heading(header: str, spelling: str = "") -> Heading | None:
         parts[level] = parts[level][:start] + parts[level][end:]
     unit, odd = Unit(), ""
     for inside in BRACKETS.findall(header):
+        if re.fullmatch(r"[1-9]\d{0,2}", inside):  # the number of a column or a footnote
+            continue
         said = parse_unit(inside)
         _, known, unknown = _sorted(tokens_of(inside))
         if said is None and (unknown or known):
@@ -120,7 +125,9 @@ def read_heading(header: str, spelling: str = "") -> Heading | None:
     facets: dict[str, str] = {}
     rest, above = [], []
     for at, part in enumerate(parts):
-        found, known, unknown = _sorted(part)
+        found, known, unknown = _sorted(
+            [] if STACKED in header and at < header.count(STACKED) and part in _OVER_DATES else part
+        )
         facets |= found
         if (said := unit_of(known)) is None or (unknown and not (said.per or said.kind == "mass")):
             unknown = [token for token in part if token in known or token in unknown]
@@ -139,7 +146,7 @@ def read_heading(header: str, spelling: str = "") -> Heading | None:
             Unit() if unit.kind == "time" else unit,
         )
     goods = goods_in(header)
-    is_total = is_total or (not spelling and bool(TOTAL.fullmatch(lowest)))
+    is_total = is_total or (not spelling and bool(TOTAL.fullmatch(lowest) or AVERAGE.fullmatch(lowest)))
     return Heading(unit, odd, facets, goods, is_total, " ".join(rest), " ".join(above), leads)
 
 

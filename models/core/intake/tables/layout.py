@@ -9,6 +9,7 @@ from typing import Any
 
 import pandas as pd
 
+from ....places.lookup import bearers, kind_of, name_of
 from ...messages import Message
 from ...schema import Table
 from ..files.grid import Sheet, as_text, is_blank
@@ -18,6 +19,7 @@ from .vocabulary import YEAR, words
 HEADER_WITHIN = 40
 _NOTE = re.compile(r"\s*([*#`]|(sources?|sumber|notes?|catatan|keterangan|ket)\b)", re.IGNORECASE)
 _SOURCE = re.compile(r"\s*(sources?|sumber|notes?|catatan|keterangan)(/\w+| data)? ?(:|$)", re.IGNORECASE)
+_SECTION = re.compile(r"kabupaten( regency)?|regency|(?P<city>kota( municipality| city)?|municipality)")
 _NUMBER = re.compile(r"[-−+(]?(rp\.? ?)?\d[\d.,' ]*(e[-+]?\d+)?\)?", re.IGNORECASE)
 
 Row = list[Any]
@@ -46,9 +48,10 @@ def cut_out(table: Table, sheet: Sheet, most: int | None = None) -> tuple[pd.Dat
     block, first = _header_block(table, top)
     rows = dict(islice(((number, row) for number, row in sheet.rows.items() if number >= first), most))
     above = [row for number, row in top.items() if number < first and (number not in block or _size(row) < 2)]
+    sections = _take_sections(rows, [top[number] for number in block])
     notes, repeats = _notes(rows), [top[number] for number in block]
     below = [rows[number] for number in notes[-10:]]
-    left_out = [number for number in top if block and block[-1] < number < first]
+    left_out = [number for number in top if block and block[-1] < number < first] + sections
     left_out += sorted({*notes, *(number for number, row in rows.items() if row in repeats)})
     for number in left_out:
         rows.pop(number, None)
@@ -109,6 +112,13 @@ def _row_over_the_figures(top: dict[int, Row], wide: list[int], left: int) -> in
     labelled = [n for n in rows if n in wide and any(map(looks_numeric, top[n])) and _cell(top[n], left)]
     if not labelled:
         return wide[0]
+    # A title with a year in it may have been cut in two by its own comma.
+    first = next((n for n in labelled if not _has_no_figures(top[n])), labelled[0])
+    wordy = [
+        n for n in wide if labelled[0] < n < first and n in rows and n not in labelled and _cell(top[n], left)
+    ]
+    if wordy:
+        return wordy[0]
     first = labelled[0]
     earlier = [n for n, row in top.items() if n < first and not _is_marker(row)]
     full = [n for n in earlier if n in wide and n in rows and _cell(top[n], left)]
@@ -148,6 +158,30 @@ def _is_marker(row: Row) -> bool:
     numbers = [cell.strip("()[]-") for cell in cells] == [str(n) for n in range(1, len(cells) + 1)]
     from_the_start = not is_blank(row[0]) or not cells[:1] or not cells[0].isdecimal()
     return len(cells) > 1 and (tags or (numbers and from_the_start))
+
+
+def _take_sections(rows: dict[int, Row], header: list[Row]) -> list[int]:
+    """Yearbooks list the regencies under a line "Kabupaten", and the cities under "Kota" by their bare names.
+
+    Those lines are taken out, and the cities get their title.
+    """
+    if not any("kota" in words(cell) for row in header for cell in row):
+        return []
+    lines = {
+        n: words(" ".join(filter(None, map(as_text, row)))) for n, row in rows.items() if _size(row) == 1
+    }
+    sections = {number: found for number, line in lines.items() if (found := _SECTION.fullmatch(line))}
+    in_cities = False
+    for number, row in list(rows.items()) if sections else ():
+        if number in sections:
+            in_cities = bool(sections[number]["city"])
+            del rows[number]
+        elif in_cities and _size(row) > 1:
+            at = next((at for at, cell in enumerate(row) if re.search("[a-z]", words(cell or ""))), 0)
+            name = re.sub(r"^\d+\.? ", "", _cell(row, at))
+            if cities := [each for each in bearers(name, "district") if kind_of(each) == "city"]:
+                rows[number] = [*row[:at], name_of(cities[0]), *row[at + 1 :]]
+    return list(sections)
 
 
 def _notes(rows: dict[int, Row]) -> list[int]:

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 from ...schema import Table
 from ..files.grid import Sheet
-from .columns import SAMPLE, Columns, find_columns, is_named, named_in, plain_heading
+from .columns import SAMPLE, Columns, is_named, named_in, plain_heading
 from .layout import cut_out
+from .matching import find_columns
 from .units import adds_up, fits
 from .vocabulary import KINDS, words
 

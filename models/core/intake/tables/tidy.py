@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import pandas as pd
@@ -11,12 +11,15 @@ from ...case import ColumnRead, Reading
 from ...messages import Message
 from ...schema import Column, Table
 from ..files.grid import Sheet, texts_of
-from ..questions import Inquiry, option_meant
+from ..questions import Inquiry
 from .cells import BLOCK, ROWS_LISTED, TableReader
-from .columns import NONE, POSITION, Columns, facet_of, find_columns
-from .converting import Conversion, Converter
+from .choosing import chosen_columns, is_refused
+from .columns import Columns, facet_of
+from .converting import ANY_UNIT, Conversion, Converter
 from .facets import add_up, narrow
 from .layout import Origin, cut_out
+from .matching import find_columns
+from .merged import share_merged
 from .numerals import Mark
 from .totals import Known, totals_by_sums, totals_by_words
 from .units import Unit, adds_up, declared
@@ -45,6 +48,7 @@ class Tidy:
     totals: dict[str, float] = field(default_factory=dict)
     left_out: list[Message] = field(default_factory=list)
     rows_used: int = 0
+    months: int = 0
     consumed: set[str] = field(default_factory=set)
 
     @property
@@ -67,12 +71,17 @@ class Tidy:
 
     def reading(self, onto: Literal["", "own", "bundled"]) -> Reading:
         table, columns = self.reader.table, []
+        open_keys = {problem.question.key for problem in self.reader.problems if problem.question}
         for column in (column for column in table.columns if column.name in self.reader.header):
             units = self.conversions[column.name].units if column.name in self.conversions else ()
-            headers = list(dict.fromkeys(filter(None, self.reader.stacked.get(column.name, ()))))
-            header = f"{headers[0]} … {headers[-1]}" if len(headers) > 1 else self.reader.header[column.name]
+            header = self.reader.header[column.name]
             unit = Message("{units}", units=[unit.label for unit in units]) if units else None
-            total = float(self.frame[column.name].sum()) if adds_up(column) else None
+            if self.months > 1 and len(units) == 1 and units[0].period == "month":
+                unit = Message(
+                    "{unit} in {count} months", unit=replace(units[0], per=()).label, count=self.months
+                )
+            in_doubt = not open_keys.isdisjoint((ANY_UNIT, f"{column.name}.unit"))
+            total = float(self.frame[column.name].sum()) if adds_up(column) and not in_doubt else None
             spread = self.found and column.name == self.found.spread
             as_read = self.totals.get(column.name) if len(units) < 2 else None
             columns.append(ColumnRead("" if spread else header, column.name, unit, as_read, total))
@@ -106,7 +115,7 @@ def tidy(
     inquiry: Inquiry,
 ) -> Tidy:
     inquiry.notices.extend(origin.notices)
-    found = _columns(table, raw, origin, picked, inquiry)
+    found = chosen_columns(table, raw, origin, picked, inquiry)
     long = lengthen(found, raw, inquiry)
     everything = set(long.cells.index % BLOCK)
     long.keep(~totals_by_words(long, table))
@@ -121,9 +130,12 @@ def tidy(
         name: ["" if at is None else found.headers[at] for at in sources]
         for name, sources in long.sources.items()
     }
+    blocks = sorted(set(long.cells.index // BLOCK))
+    kept = {name: [each[at] for at in blocks if each[at]] for name, each in reader.stacked.items()}
+    reader.header |= {name: _from_to(headers) for name, headers in kept.items() if headers}
     _report_shifted_rows(reader, raw)
     frame = reader.parse([name for name, each in conversions.items() if each.factors.ne(1).any()])
-    frame = _share_merged(frame, reader, origin)
+    frame = share_merged(frame, reader, origin)
     around = words(f"{origin.title} {' '.join(found.headers)}")
     by_sums = totals_by_sums(frame, table, long.facets[summed], around, known, inquiry)
     totals |= set(frame.index[by_sums] % BLOCK)
@@ -136,10 +148,11 @@ def tidy(
     for column in converter.columns:
         frame = frame.assign(**{column.name: _converted(result, column, frame[column.name])})
     if summed:
+        result.months = long.facets["month"].nunique() if "month" in summed else 0
         frame = add_up(frame, table, long.facets.loc[frame.index, summed], inquiry)
     result.consumed = _consumed(long, converter)
     refused = {
-        found.guesses.get(name) for name in found.guesses if inquiry.answers and _refused(name, inquiry)
+        found.guesses.get(name) for name in found.guesses if inquiry.answers and is_refused(name, inquiry)
     }
     own = {column.name for column in table.columns}
     frame = frame.drop(columns=[h for h in frame if h not in own and h in result.consumed | refused])
@@ -156,66 +169,8 @@ def data_rows(table: Table, sheet: Sheet) -> tuple[pd.DataFrame, list[Message]]:
     return raw.drop(totals), [_left_out(rows, table)] if rows else []
 
 
-def _columns(
-    table: Table, raw: pd.DataFrame, origin: Origin, picked: Mapping[str, str], inquiry: Inquiry
-) -> Columns:
-    headers, chosen = [str(header) for header in raw.columns], {}
-    for name in (column.name for column in table.columns):
-        typed = inquiry.given(f"{name}.header") or picked.get(name)
-        if header := typed and option_meant(typed, [*headers, NONE]):
-            chosen[name] = header
-    found = find_columns(table, raw.set_axis(headers, axis=1), origin, chosen, inquiry.given("values"))
-    for column in table.columns:
-        if not (column.name in chosen or column.required) and column.name in found.guesses:
-            _doubt_ignored(found, column, inquiry)
-    return found
-
-
-def ask_for_header(
-    found: Columns, column: Column, inquiry: Inquiry, cause: Message, or_none: str = ""
-) -> None:
-    """`or_none` is the label of the answer that no header is the column, if that will do."""
-    spare = found.spare if column.kind == "text" else found.figures or found.spare
-    options: dict[str, str] = {
-        found.headers[at]: found.headers[at] for at in spare or range(len(found.headers))
-    }
-    likely = found.guesses.get(column.name, NONE if or_none else None)
-    options |= {NONE: or_none} if or_none else {}
-    inquiry.ask(
-        f"{column.name}.header",
-        cause,
-        options,
-        likely,
-        ask="column",
-        table=found.table.name,
-        column=column.name,
-    )
-
-
-def _doubt_ignored(found: Columns, column: Column, inquiry: Inquiry) -> None:
-    header = found.guesses[column.name]
-    # A time without its unit, such as a router's "duration", would only lead to the next question.
-    if (
-        inquiry.file
-        and column.kind != "text"
-        and (declared(column).kind != "time" or "(" in header or column.name[:4] in header.casefold())
-    ):
-        cause = Message(
-            "Is the column “{header:raw}” the {label}?", header=header, label=Message(column.label)
-        )
-        ask_for_header(found, column, inquiry, cause, Message("No, leave it out"))
-    elif column.name not in POSITION:
-        inquiry.note(
-            Message(
-                "The column “{header:raw}” was ignored. Did you mean “{name:raw}”?",
-                header=header,
-                name=column.name,
-            )
-        )
-
-
-def _refused(column: str, inquiry: Inquiry) -> bool:
-    return inquiry.given(f"{column}.header") == NONE
+def _from_to(headers: list[str]) -> str:
+    return headers[0] if len(set(headers)) == 1 else f"{headers[0]} … {headers[-1]}"
 
 
 def _consumed(long: Long, converter: Converter) -> set[str]:
@@ -237,35 +192,6 @@ def _report_shifted_rows(reader: TableReader, raw: pd.DataFrame) -> None:
             reader.complain(cause, row=int(row))
 
 
-def _share_merged(frame: pd.DataFrame, reader: TableReader, origin: Origin) -> pd.DataFrame:
-    """An amount in a cell that is merged over several rows may be theirs together."""
-    for column in filter(adds_up, reader.table.columns if origin.merged else ()):
-        values, headers = frame[column.name].copy(), reader.stacked.get(column.name, [])
-        for header, first, last in (merge for merge in origin.merged if merge[0] in headers):
-            start = BLOCK * headers.index(header)
-            shared = values.loc[start + first : start + last]
-            if len(shared) < 2 or shared.nunique(dropna=False) > 1 or not shared.iloc[0] > 0:
-                continue
-            options = {"share": Message("For all of them together: share it out")}
-            options |= {} if column.kind == "whole" else {"each": Message("For each of them")}
-            cause = Message("One cell is merged over several rows. What is its figure for?")
-            place = reader.place(column.name, shared.index[0])
-            if (
-                reader.inquiry.ask(
-                    f"{column.name}.merged", cause, options, "share", table=reader.table.name, **place
-                )
-                == "share"
-            ):
-                running = shared.cumsum() / len(shared)
-                running = running.round() if column.kind == "whole" and shared.iloc[0] % 1 == 0 else running
-                values.loc[shared.index] = running.diff().fillna(running)
-                reader.inquiry.note(
-                    Message("Merged cells in “{header:raw}” were shared out evenly.", header=header)
-                )
-        frame = frame.assign(**{column.name: values})
-    return frame
-
-
 def _goods(converter: Converter, origin: Origin) -> dict[str, Mapping[str, str]]:
     found = converter.found
     around = {} if found.found & set(KINDS) else goods_in(origin.title) or goods_in(origin.name)
@@ -277,6 +203,10 @@ def _goods(converter: Converter, origin: Origin) -> dict[str, Mapping[str, str]]
 
 
 def _left_out(rows: list[int], table: Table) -> Message:
+    if len(rows) == 1:
+        return Message(
+            "Row {row:raw} of {sheet:raw} was left out as a total or a note.", row=rows[0], sheet=table.name
+        )
     listed = ", ".join(map(str, rows[:20])) + (", …" if len(rows) > 20 else "")
     return Message(
         "Rows {rows:raw} of {sheet:raw} were left out as totals or notes.", rows=listed, sheet=table.name

@@ -9,15 +9,16 @@ import pandas as pd
 
 from ....places import atlas
 from ...messages import Message
-from ...names import name_key
 from ...schema import Table
 from ..questions import Inquiry
 from .cells import BLOCK
 from .units import adds_up
-from .vocabulary import TOTAL, TOTAL_START, words
+from .vocabulary import AVERAGE, TOTAL, TOTAL_START, words
 from .wide import Long
 
-_LARGER_AREA = re.compile(r"(provinsi|propinsi|prov|province)\b|.* province$|(indonesia|nasional|national)$")
+_LARGER_AREA = re.compile(
+    r"(\d+ )?(provinsi|propinsi|prov|province)\b|.* province$|(indonesia|nasional|national)$"
+)
 _SMALLER_AREA = re.compile(r"(kecamatan|kec|kabupaten|kab|kota)\b")
 # Published parts are rounded, so their sum is a little off.
 _ROUNDING = 0.002
@@ -27,11 +28,11 @@ Known = Mapping[str, Callable[[str], bool]]
 
 
 def totals_by_words(long: Long, table: Table) -> pd.Series:
-    """Rows called "Jumlah" or "Total". A commodity of that name stays if there is no other."""
+    """Rows called "Jumlah", "Total" or "Rata-rata". A commodity of that name stays if there is no other."""
     names = [column.name for column in table.columns if column.name in table.key and column.required]
     keys, found = long.texts(names), pd.Series(False, long.cells.index)
     for name in keys:
-        called = _matching(keys[name], TOTAL.fullmatch)
+        called = _matching(keys[name], lambda text: TOTAL.fullmatch(text) or AVERAGE.fullmatch(text))
         found |= called & (not called.all())
     for row in keys.index[keys.isna().any(axis=1) & ~found][:10_000]:
         labels = (words(cell) for cell in long.cells.loc[row] if isinstance(cell, str))
@@ -203,7 +204,7 @@ def _digits(amount: float) -> int:
 
 
 def _is_province(name: str) -> bool:
-    return name_key(name) in _provinces()
+    return re.sub(r"^\d+ ", "", name) in _provinces()
 
 
 @cache

@@ -20,6 +20,7 @@ class Word(NamedTuple):
 
 
 WORDS = {
+    "lb": Word("mass", 0.45359237, N_("pounds"), N_("pound"), "lbs pound pounds"),
     "g": Word("mass", 0.001, N_("grams"), N_("gram"), "gr gram grams"),
     "kg": Word("mass", 1, N_("kg"), N_("kg"), "kgs kilo kilogram kilograms"),
     "quintal": Word("mass", 100, N_("quintals"), N_("quintal"), "quintals kuintal kwintal kw ku kwt"),
@@ -38,8 +39,10 @@ WORDS = {
     "litre": Word("volume", 0.001, N_("litres"), N_("litre"), "l litres liter liters ltr dm3"),
     "cm3": Word("volume", 1e-6, N_("cm³"), N_("cm³"), "cc ml"),
     "m3": Word("volume", 1, N_("m³"), N_("m³"), "cbm kubik"),
+    "sack": Word("sack", 1, N_("sacks"), N_("sack"), "sacks bag bags karung sak zak"),
+    "percent": Word("share", 1, N_("per cent"), N_("per cent"), "% persen"),
     "ha": Word("area", 1, N_("hectares"), N_("hectare"), "hektar hektare hectare hectares"),
-    "unit": Word("count", 1, N_("units"), N_("unit"), "units pcs buah paket dus box karton kios order trip"),
+    "unit": Word("count", 1, N_("units"), N_("unit"), "units pcs buah paket dus box ekor kios order trip"),
     "head": Word("people", 1, N_("people"), N_("head"), "jiwa orang people person persons kapita kap capita"),
     "household": Word("households", 1, N_("households"), N_("household"), "households kk keluarga ruta"),
 }  # fmt: skip
@@ -77,6 +80,8 @@ class Unit:
     of: str = ""
     per: tuple[str, ...] = ()
     times: float = 1
+    # How many of the period in `per`, as in a harvest of four months.
+    periods: int = 1
 
     def __bool__(self) -> bool:
         return self != Unit()
@@ -96,7 +101,7 @@ class Unit:
         kinds = {WORDS[word].kind for word in self.per}
         per = (*self.per, *(word for word in other.per if WORDS[word].kind not in kinds))
         scaled = self.times != 1 or (self.of and other.of)
-        return Unit(self.of or other.of, per, self.times if scaled else other.times)
+        return Unit(self.of or other.of, per, self.times if scaled else other.times, self.periods)
 
     @property
     def spelt(self) -> str:
@@ -108,6 +113,8 @@ class Unit:
         label = Message(WORDS[self.of or "unit"].many)
         if self.times != 1:
             label = Message("{times} {unit}", times=self.times, unit=label)
+        if self.periods > 1:
+            return Message("{unit} in {count} months", unit=label, count=self.periods)
         for word in self.per:
             label = Message("{unit} per {each}", unit=label, each=Message(WORDS[word].one))
         return label
@@ -180,7 +187,7 @@ def fits(unit: Unit, column: Column) -> bool:
 def factor(source: Unit, column: Column) -> float | None:
     """What turns a figure into the column's unit, or None. Parts that are left unsaid are the column's."""
     target = declared(column)
-    result = source.times
+    result = source.times / source.periods
     if source.of and source.kind == target.kind:
         result *= WORDS[source.of].size / WORDS[target.of].size
     elif source.of and not fits(source, column):

@@ -16,6 +16,7 @@ YEAR = re.compile(r"(19[5-9]|20\d)\d")
 TOTAL = re.compile(
     r"(grand |sub ?)?(totals?|jumlah|jml|sum)( keseluruhan| total| semua| seluruhnya)?|keseluruhan"
 )
+AVERAGE = re.compile(r"rata ?rata|rerata|average|mean")
 # A name that starts so may be a total, or a shop called Total Buah.
 TOTAL_START = re.compile(r"(grand |sub ?)?(totals?|jumlah|jml|semua|seluruh|all)\b")
 
@@ -40,7 +41,8 @@ HINTS = {
 # Words that add nothing to a header.
 FILLERS = word_set(
     "nama name jumlah jml total banyaknya number of the data bps kemendagri pangan food jenis value nilai "
-    "angka dalam in dan and tahun year bulan month satuan hasil panen deg degrees derajat"
+    "angka dalam in dan and tahun year bulan month satuan hasil panen "
+    "rekap tanaman deg degrees derajat"
 )
 # Words that make a header mean something else: "Kepadatan Penduduk" is no population.
 OTHER_MEASURES = word_set(
@@ -116,6 +118,8 @@ def goods_in(text: str) -> dict[str, str]:
 
 
 def month_of(text: str) -> int | None:
+    if date := re.fullmatch(r"\d{4}-(0[1-9]|1[0-2])(-01)?", text):
+        return int(date[1])
     if text.isdecimal():
         return int(text) if len(text) < 3 and 1 <= int(text) <= 12 else None
     return next((MONTHS[word] for word in words(text).split() if word in MONTHS), None)
