@@ -11,7 +11,7 @@ import click
 from lumbung.views.commands.kept import kept
 from lumbung.views.commands.output import print_in_utf8
 from lumbung.views.commands.serve import serve, serve_options
-from lumbung.views.commands.source import FILE, case_options, pairs, scenario_of
+from lumbung.views.commands.source import FILE, case_options, pairs, scenario_of, workbook_of
 
 FAILED, BAD_INPUT, NO_PLAN, INTERRUPTED = 1, 2, 3, 130
 
@@ -86,13 +86,12 @@ def sweep(
 @click.option("--out", required=True, type=FILE, help="The .xlsx file to write.")
 def template(out: Path, lang: str, **source: Any) -> None:
     """Write a case as a workbook, to change and hand back in with --data."""
-    from lumbung.views.export.template import template as workbook
     from lumbung.views.i18n import speaking
     from lumbung.views.terminal import check_targets
 
     check_targets([out], [".xlsx"])
     with speaking(lang):
-        out.write_bytes(workbook(scenario_of(**source).case))
+        out.write_bytes(workbook_of(**source))
 
 
 lumbung.add_command(kept)

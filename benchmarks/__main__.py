@@ -11,11 +11,25 @@ from lumbung.models import NAMES
 
 from .measure import Result
 
-GROUPS = ("speed", "study", "quality", "exports", "browser", "tabs", "visitors", "scale", "roads")
+# These are functions of each model's file. Any other group has a file of its own.
+OF_A_MODEL = ("speed", "study", "quality", "scale")
+GROUPS = (
+    "speed",
+    "study",
+    "quality",
+    "exports",
+    "browser",
+    "tabs",
+    "visitors",
+    "scale",
+    "roads",
+    "places",
+    "intake",
+)
 
 
 def results(group: str, models: tuple[str, ...], outside: Path | None) -> Iterator[Result]:
-    if group in ("exports", "browser", "tabs", "visitors", "roads"):
+    if group not in OF_A_MODEL:
         yield from import_module(f"benchmarks.{group}").run(models)
         return
     for name in models:

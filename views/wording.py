@@ -57,6 +57,11 @@ def standing(plan: Plan) -> str:
     )
 
 
+def has_our_names(case: Case) -> bool:
+    """Whether its commodities, items and places are named as the bundled ones, which have translations."""
+    return bool(case.region) or models.get(case.model).is_home(case)
+
+
 def data_note(case: Case) -> str:
     """Which inputs are estimates, and which are borrowed from the bundled case."""
     model = models.get(case.model)

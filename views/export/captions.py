@@ -5,6 +5,8 @@ from typing import Any
 
 from babel.dates import format_date
 
+from lumbung.models.places.regions import Region
+
 from ..i18n import _, language
 from ..scene import Scene
 from ..topic import topic_for
@@ -33,7 +35,9 @@ def dateline(scene: Scene[Any]) -> str:
 
 
 def place_of(scene: Scene[Any]) -> str:
-    return _(topic_for(scene.case.model).place) if scene.at_home else ""
+    if scene.at_home:
+        return _(topic_for(scene.case.model).place)
+    return Region(scene.case.region).name if scene.case.region else ""
 
 
 def assumptions(scene: Scene[Any]) -> list[str]:

@@ -12,6 +12,7 @@ from lumbung.models.core.jobs import Job
 
 from ..i18n import _, language, speaking
 from ..scene import Scene
+from ..wording import has_our_names
 from .desk import Desk
 from .markup import write
 from .workers import pool
@@ -22,7 +23,7 @@ TICK, REDRAW = 0.25, 1.2
 
 def filling(key: str, desk: Desk, scene: Scene[Any], draw: Callable[[Scene[Any]], None]) -> None:
     """Draws now, and again whenever more of the work that `draw` asked of the scene is done."""
-    spoken, looked_at = (language(), scene.at_home), _view_of(desk)
+    spoken, looked_at = (language(), has_our_names(scene.case)), _view_of(desk)
 
     def part() -> None:
         # One of this part's own widgets may have changed what the whole page shows.

@@ -13,8 +13,8 @@ from lumbung.models.core.jobs import Job, solving
 from ..i18n import _, language, say, speaking
 from ..scene import Scene
 from ..topic import Topic
-from ..wording import data_note, standing
-from . import controls, own_data, road_panel, toolbar
+from ..wording import data_note, has_our_names, standing
+from . import controls, own_data, region, region_setup, road_panel, toolbar
 from .ahead import stop_working_ahead, work_ahead
 from .desk import Desk
 from .figures import show_figures
@@ -41,13 +41,19 @@ def show(topic: Topic, more_controls: Callable[[Desk], None] | None = None) -> N
     desk = desks.get(topic.model.name) or desks.setdefault(topic.model.name, Desk(topic))
     follow_address(desk)
     road_panel.take_up_roads(desk)
+    if region.setting_up(desk):
+        release_jobs(visitor().id)
+        show_address(desk)
+        with speaking(language(), True):
+            region_setup.setup_page(desk)
+        return
     # The solve starts before anything is drawn.
     task = solving(topic.model, desk.case, desk.settings)
     job = None if desk.opened_plan() else pool().submit(task, visitor().id)
     if job and not job.done and not job.latest:
         release_jobs(visitor().id, [job])
     show_address(desk)
-    with speaking(language(), topic.model.is_home(desk.case)):
+    with speaking(language(), has_our_names(desk.case)):
         say_effect = None
         if not desk.presenting:
             with st.sidebar:
