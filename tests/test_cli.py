@@ -74,7 +74,8 @@ def test_failures(arguments, code, words):
 
 
 def test_the_command_offers_every_model():
-    assert "{" + "|".join(NAMES) + "}" in lumbung("solve", "--help").stdout
+    offered = lumbung("solve", "--help").stdout.partition("{")[2].partition("}")[0]
+    assert sorted(offered.split("|")) == sorted(NAMES)
 
 
 def test_own_data_with_answers_then_as_a_scenario(tmp_path):

@@ -19,7 +19,7 @@ from lumbung.views.topic import topic_for
 from lumbung.views.web.desk import Desk
 from lumbung.views.web.journal import Journal
 from lumbung.views.web.snapshot import unpack_scenario
-from lumbung.views.web.state import Visitor
+from lumbung.views.web.state import Visitor, bound
 from tests.cases import SETTINGS, own_tables
 
 ROOT = Path(__file__).parents[2]
@@ -171,6 +171,16 @@ def test_the_page_works_without_a_store(home, monkeypatch, stored):
     assert page.click("Undo").desk.case.is_bundled
     assert ("is damaged" if stored else "stores nothing") in Session("A", None).text
     assert (home / "work.sqlite").read_bytes() == b"damaged" * 100
+
+
+def test_a_widget_that_has_been_replaced_changes_nothing(monkeypatch):
+    monkeypatch.setattr("streamlit.session_state", state := {})
+    heard = []
+    old, new = (bound("zones", zones, heard.append) for zones in ([], ["Bogor"]))
+    state |= {old["key"]: [], new["key"]: ["Bogor", "Garut"]}
+    for widget in (old, new):
+        widget["on_change"]()
+    assert heard == [["Bogor", "Garut"]]
 
 
 def squares(places):

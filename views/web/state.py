@@ -80,6 +80,9 @@ def bound(
     widget = f"{key}.{version}"
 
     def report() -> None:
+        # A timer's late rerun can still carry the value of a widget that has since been replaced.
+        if st.session_state.get(slot, unseen)[0] != version:
+            return
         if (new := st.session_state[widget]) is not None:
             change(new if labels is None else _each(options.__getitem__, new))
 
