@@ -67,7 +67,7 @@ def pack(value: Any) -> Any:
         return None
     for kind in (datetime, date, time):
         if isinstance(value, kind):
-            return {kind.__name__: value.isoformat()}  # type: ignore[attr-defined]
+            return {kind.__name__: value.isoformat()}
     if isinstance(value, timedelta):
         return {"seconds": value.total_seconds()}
     if (name := type(value).__name__) in _CLASSES:

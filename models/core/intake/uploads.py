@@ -112,12 +112,12 @@ def _with_shapefiles_zipped(uploads: Iterable[Upload]) -> Iterator[Upload]:
 def _without_stale_answers(draft: Draft, source: str, digest: str) -> Draft:
     """A changed file may be in another unit or year, so it is asked about anew."""
     origins = [layer.origin for name in draft.tables for layer in draft.layers(name)]
-    same = any((each.source, each.digest) == (source, digest) for each in (*origins, *draft.readings))
-    known = any(each.source == source for each in (*origins, *draft.readings))
-    return draft.forgetting(source) if known and not same else draft
+    digests = {each.source: each.digest for each in draft.readings}
+    digests |= {each.source: each.digest for each in origins}
+    return draft if digests.get(source, digest) == digest else draft.forgetting(source)
 
 
-def _add_sheets(model: Declaration, draft: Draft, sheets: list[tuple[Sheet, str | None]]) -> Draft:
+def _add_sheets(model: Declaration, draft: Draft, sheets: Iterable[tuple[Sheet, str | None]]) -> Draft:
     arrivals: dict[str, list[_Arrival]] = {}
     strays: list[tuple[Sheet, list[Table]]] = []
     for sheet, named in sheets:

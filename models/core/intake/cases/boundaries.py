@@ -111,10 +111,10 @@ class _Join:
             ]
             if thorough and key not in self._keys and not key.isdecimal():
                 meant[value].append((self._rows.get(self._known.find(value) or ""), _BY_NAME))
-        for at, value in enumerate(values):
+        for at, label in enumerate(values):
             yield from (
                 (at, row, reach)
-                for row, reach in dict.fromkeys(meant.get(value or "", ()))
+                for row, reach in dict.fromkeys(meant.get(label or "", ()))
                 if row is not None
             )
 

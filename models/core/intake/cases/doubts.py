@@ -181,7 +181,7 @@ def _positions(column: Column, frame: pd.DataFrame, frames: Mapping[str, pd.Data
     if not sources:
         return np.full((2, len(frame)), np.nan)
     places = pd.concat(sources).drop_duplicates("name").set_index("name").reindex(frame[column.name])
-    return np.radians(places[["lat", "lon"]].to_numpy(float).T)  # type: ignore[no-any-return]
+    return np.radians(places[["lat", "lon"]].to_numpy(float).T)
 
 
 def _straight_km(start: np.ndarray, end: np.ndarray) -> np.ndarray:

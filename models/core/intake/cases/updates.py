@@ -215,7 +215,8 @@ def _match_names(part: Tidy, column: str, known: list[str]) -> None:
         )
         found = pd.Series(join_names(typed.tolist(), known, extras), typed.index, object)
     unknown = typed[found.isna()].unique().tolist()
-    free = {name_key(name): name for name in known if name not in set(found)}
+    taken, allowed = set(found), {NEW, *known}
+    free = {name_key(name): name for name in known if name not in taken}
     options = {NONE: Message("Leave it out")} | ({NEW: Message("Add it")} if is_kind else {})
     answers: dict[str, str | None] = {}
     if len(unknown) > _ASKED_SINGLY:
@@ -233,9 +234,7 @@ def _match_names(part: Tidy, column: str, known: list[str]) -> None:
             table=table.name,
             **part.reader.place(column, typed.eq(name).idxmax()),
         )
-    meant = {
-        name: name if answer == NEW else answer for name, answer in answers.items() if answer in (NEW, *known)
-    }
+    meant = {name: name if answer == NEW else answer for name, answer in answers.items() if answer in allowed}
     part.frame[column] = found.fillna(typed.map(meant)).astype("str")
     if dropped := [name for name in unknown if name not in meant]:
         rows = part.frame.index.isin(typed.index[typed.isin(dropped)])

@@ -64,7 +64,7 @@ def _uncalculated(xml: bytes, by_script: bool) -> Iterator[tuple[int, int]]:
             continue
         number, column = int(row.get("r", number + 1)), -1
         for cell in row:
-            column = _column(cell.get("r").rstrip("0123456789")) if cell.get("r") else column + 1
+            column = _column(cell.get("r", "").rstrip("0123456789")) if cell.get("r") else column + 1
             if cell.find("{*}f") is not None:
                 result = cell.findtext("{*}v") or ""
                 if result in ("", "0") if by_script else not result and cell.get("t") != "str":

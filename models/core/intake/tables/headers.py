@@ -123,7 +123,8 @@ def read_heading(header: str, spelling: str = "") -> Heading | None:
             unit = unit.over(said or Unit())
             parts.append([token for token in tokens_of(inside) if not (said and is_unit_word(token))])
     facets: dict[str, str] = {}
-    rest, above = [], []
+    rest: list[str] = []
+    above: list[str] = []
     for at, part in enumerate(parts):
         found, known, unknown = _sorted(
             [] if STACKED in header and at < header.count(STACKED) and part in _OVER_DATES else part
@@ -152,7 +153,8 @@ def read_heading(header: str, spelling: str = "") -> Heading | None:
 
 def _before_breakdown(tokens: list[str]) -> list[str]:
     """Of "Produksi menurut kabupaten, 2024, dalam ton", all but "menurut kabupaten"."""
-    kept, skipping = [], False
+    kept: list[str] = []
+    skipping = False
     for token, following in zip(tokens, [*tokens[1:], ""], strict=False):
         if kept and (token in BREAKDOWN or (token == "per" and not is_unit_word(following))):
             skipping = True
@@ -174,7 +176,8 @@ def _span(tokens: list[str], spelling: str) -> tuple[int, int] | None:
 
 def _sorted(tokens: list[str]) -> tuple[dict[str, str], list[str], list[str]]:
     """The facets among the tokens, the words of a unit, and the words that mean nothing here."""
-    facets, unit, unknown = {}, [], []
+    unit: list[str] = []
+    facets, unknown = {}, []
     goods = " ".join(goods_in(" ".join(tokens)).values()).split()
     for at, token in enumerate(tokens):
         following = tokens[at + 1] if at + 1 < len(tokens) else ""

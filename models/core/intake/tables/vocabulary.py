@@ -109,7 +109,7 @@ def bracketed(header: str) -> str:
 
 def goods_in(text: str) -> dict[str, str]:
     """The goods that a text names, each as the text spells it."""
-    left, found = f" {words(re.sub(r'[][()]', ' ', text))} ".replace(" padi padian ", " "), {}
+    left, found = f" {words(re.sub(r'[][()]', ' ', text))} ".replace(" padi padian ", " "), dict[str, str]()
     for name in sorted((name for name in GOODS if f" {name} " in left), key=len, reverse=True):
         if f" {name} " in left:
             found.setdefault(GOODS[name], name)
