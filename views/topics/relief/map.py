@@ -7,7 +7,7 @@ from lumbung.models.relief import analysis
 from ...geography import Ground, ground, positions
 from ...i18n import _, plural, say
 from ...maps import Dot, Key, Line, Map, Position, radius_for, share_legend
-from ...theme import GREY, INK, ORANGE, share_colour
+from ...theme import BLUE, GREY, INK, share_colour
 from .headline import ReliefScene
 from .sections import route_name
 
@@ -29,7 +29,7 @@ def draw(scene: ReliefScene) -> Map:
     dots = [
         Dot(name=name, at=at, radius=11, form="square", colour=INK, label=name) for name, at in depots.items()
     ]
-    keys = {GREY: _("trips, wider for more"), ORANGE: _("trips with several stops")}
+    keys = {GREY: _("trips, wider for more"), BLUE: _("trips with several stops")}
     legend = [
         *share_legend(_("Demand met")),
         Key("disc", _("shelter, sized by demand"), GREY),
@@ -63,7 +63,7 @@ def _lines(scene: ReliefScene, points: dict[str, Position], depot: Position | No
         Line(
             name=route_name(route),
             path=[depot, *(points[name] for name in route), *([depot] if len(route) > 1 else [])],
-            colour=GREY if len(route) == 1 else ORANGE,
+            colour=GREY if len(route) == 1 else BLUE,
             width=max(1.5, (10 if len(routes) < 20 else 6) * count / most),
             tip=[plural("{count} trip", "{count} trips", count)],
             data={"trips": count},
