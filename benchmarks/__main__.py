@@ -13,19 +13,7 @@ from .measure import Result
 
 # These are functions of each model's file. Any other group has a file of its own.
 OF_A_MODEL = ("speed", "study", "quality", "scale")
-GROUPS = (
-    "speed",
-    "study",
-    "quality",
-    "exports",
-    "browser",
-    "tabs",
-    "visitors",
-    "scale",
-    "roads",
-    "places",
-    "intake",
-)
+GROUPS = (*OF_A_MODEL, "exports", "browser", "tabs", "visitors", "roads", "places", "reading")
 
 
 def results(group: str, models: tuple[str, ...], outside: Path | None) -> Iterator[Result]:

@@ -144,7 +144,7 @@ def as_loaded(draft: Draft, case: Case) -> Draft:
 
 def without_roads(draft: Draft, case: Case) -> Draft:
     """The draft of this case with only the distances that the user gave."""
-    if not (case.roads and draft.roads):
+    if not (case.roads and draft.roads and "distances" in case.tables):
         return replace(draft, roads=None)
     own = _own_rows(case["distances"], _rows(road_map_of(case.roads).survey))
     return replace(_with_distances(draft, own if len(own) else None), roads=None)
@@ -255,7 +255,12 @@ def _without_places(draft: Draft, names: set[str]) -> Draft:
     rows = draft.tables.get("distances")
     if not names or rows is None or not set(_PAIR) <= set(rows):
         return draft
-    return replace(draft, tables={**draft.tables, "distances": rows[~rows[_PAIR].isin(names).any(axis=1)]})
+    rows = rows[~rows[_PAIR].isin(names).any(axis=1)]
+    return (
+        replace(draft, tables={**draft.tables, "distances": rows})
+        if len(rows)
+        else _with_distances(draft, None)
+    )
 
 
 def _rows(survey: "Survey") -> pd.DataFrame:

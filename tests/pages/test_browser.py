@@ -13,6 +13,7 @@ from lumbung import models
 from lumbung.views.export.template import template
 from tests.browser import Visit, server
 from tests.cases import AWKWARD, own_tables
+from tests.roads.networks import BRIDGE, RIVER, extract, river_town
 
 pytestmark = pytest.mark.xdist_group("browser")
 
@@ -154,3 +155,43 @@ def test_upload_read_an_error_mend_it_and_get_a_plan(visit):
     assert all(name in page.map.locator(".leaflet-tooltip-pane").inner_text() for name in AWKWARD)
     assert page.map.locator("img").count() == 0
     assert "Open 11 of 26" in visit("markets").answer
+
+
+@pytest.mark.parametrize(("width", "height"), [(1366, 768), (1920, 1080)])
+def test_a_presenter_has_everything_in_sight_and_steps_by_arrow_keys(visit, width, height):
+    page = visit("lockdown?view=present&lang=id", width=width, height=height)
+
+    def all_in_sight():
+        for part in (".answer", ".figure", ".legend", ".st-key-stage-controls [data-testid=stSlider]"):
+            assert page.page.locator(part).last.bounding_box()["y"] >= 0
+            assert sum(map(page.page.locator(part).last.bounding_box().get, ("y", "height"))) <= height
+        assert page.page.locator("iframe").bounding_box()["height"] >= 0.7 * height
+
+    all_in_sight()
+    page.changing_answer(lambda: page.slider("Lama").press("ArrowRight"))
+    assert page.page.locator(".figure .move").first.inner_text().startswith("+")
+    assert "step=" not in page.page.url
+    page.page.locator(".answer").click()
+    for key, step in (("ArrowRight", 1), ("ArrowRight", 2), ("ArrowLeft", 1)):
+        page.page.keyboard.press(key)
+        page.page.get_by_text(f"Langkah {step} dari").wait_for()
+        page.settle()
+    all_in_sight()
+
+
+def test_an_extract_is_read_and_a_click_closes_its_bridge(visit, tmp_path):
+    page = visit("markets?weight_openings=0&weight_crowding=0").tab("Data")
+    page.upload("stTabs", "town.xlsx", template(models.get("markets").load(river_town())))
+    roads = extract(tmp_path, RIVER, ".osm.pbf").read_bytes()
+    page.upload("stTabs", "short.osm.pbf", roads[:-30])
+    page.page.get_by_text("short.osm.pbf is cut short").wait_for()
+    page.settle().changing_answer(lambda: page.upload("stTabs", "town.osm.pbf", roads))
+    assert "3.0 km" in page.answer
+    assert "OpenStreetMap contributors" in page.text
+
+    page.page.get_by_role("combobox", name="A click on the map").click()
+    page.page.get_by_role("option", name="Close or open a road").click()
+    page.settle().page.locator("iframe").first.scroll_into_view_if_needed()
+    assert "4.5 km" in page.changing_answer(lambda: page.click_map(*BRIDGE[::-1])).answer
+    assert "Cut off from the rest" in page.text
+    assert "3.0 km" in page.changing_answer(lambda: page.button("Open all roads")).answer

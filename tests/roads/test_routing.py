@@ -103,6 +103,12 @@ def test_a_place_passes_over_a_scrap_of_road_and_a_footpath(tmp_path):
     assert surveyed(extract(tmp_path, ways), a=at(0, 0), b=at(5, 0.3)).survey.km[0, 1] == near(5.3)
 
 
+def test_a_place_does_not_start_from_a_one_way_dead_end(tmp_path):
+    ways = [([(0, 0), (5, 0), (9, 0)], STREET), ([(5, 0), (5, 2)], STREET | {"oneway": "yes"})]
+    roads = surveyed(extract(tmp_path, ways), a=at(0, 0), b=at(5, 2))
+    assert (roads.survey.km, roads.survey.far) == (near([[0, 7], [7, 0]]), {"b": 2})
+
+
 def test_places_far_from_roads_are_named(tmp_path):
     path = extract(tmp_path, [([(0, 0), (9, 0)], STREET)])
     roads = surveyed(path, a=at(0, 0), b=at(9, 0), hill=at(4, 3), lost=at(4, 30))

@@ -17,7 +17,7 @@ from ..geography import positions
 from ..i18n import _, say, speaking
 from ..maps import Position
 from ..sites import Proposal, Sites, Tables, figures_of
-from ..wording import problem_text
+from ..wording import has_our_names, problem_text
 from .desk import Desk
 from .markup import label, write
 from .state import visitor
@@ -143,7 +143,7 @@ def _form(desk: Desk, new: _NewPlace) -> None:
     model, proposal = desk.topic.model, new.proposal
     sites = Sites(model, new.placed, desk_tables(desk))
     with (
-        speaking(visitor().language, model.is_home(desk.case)),
+        speaking(visitor().language, has_our_names(desk.case)),
         st.form(f"new-place.{new.key}", border=False),
     ):
         name = " ".join(st.text_input(_("Name"), sites.free_name(), max_chars=80).split())

@@ -98,7 +98,11 @@ class RoadNetwork:
     def _entrances(self) -> tuple[np.ndarray, np.ndarray]:
         open_to_all = ~np.isin(self.road_class, (FERRY, MOTORWAY))
         joinable = open_to_all if open_to_all.any() else self.road_class != FERRY
-        return joinable & self.connected, joinable
+        # A one-way dead end of a larger network is no place to start from. An island's only road is.
+        links = coo_array((np.ones(len(self.tail)), (self.tail, self.head)), (self.junctions,) * 2)
+        part = connected_components(links, directed=False)[1][self.tail]
+        well_connected = joinable & self.connected
+        return well_connected, well_connected | (joinable & ~np.isin(part, part[well_connected]))
 
     @cached_property
     def _samples(self) -> tuple[KDTree, np.ndarray]:
