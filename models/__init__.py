@@ -1,6 +1,7 @@
 """The five planning models. Each has one `solve`: tables in, a checked plan out."""
 
 from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 from .core.case import Case
@@ -8,7 +9,13 @@ from .core.model import Model
 from .core.plan import Plan
 from .core.problems import InputError
 
-NAMES = ("markets", "hubs", "lockdown", "relief", "city")
+_IN_ORDER = ("markets", "hubs", "lockdown", "relief", "city")
+# A model is a folder with an `inputs.py`.
+NAMES = tuple(
+    dict.fromkeys(
+        [*_IN_ORDER, *sorted(path.parent.name for path in Path(__file__).parent.glob("*/inputs.py"))]
+    )
+)
 
 __all__ = ["NAMES", "Case", "InputError", "Model", "Plan", "get"]
 
