@@ -74,8 +74,9 @@ def with_per_head(tables: Tables, amounts: Mapping[str, float]) -> Tables:
 
 
 def figures(region: Region, tables: Tables) -> list[Figure]:
-    asked = []
-    if tables["balance"]["demand"].isna().any():
+    asked, balance = [], usable(tables)[0]["balance"]
+    lacking = balance["demand"].isna()
+    if (lacking & _people(tables).isna()).any():
         asked.append(
             Figure(
                 "population",
@@ -86,7 +87,11 @@ def figures(region: Region, tables: Tables) -> list[Figure]:
                 ),
             )
         )
-    production = usable(tables)[0]["balance"]["production"]
+    asked += [
+        Figure(name, Message("{commodity}, kg a head a day", commodity=name), west_java()["kg"].get(name))
+        for name in balance["commodity"][lacking].dropna().unique()
+    ]
+    production = balance["production"]
     if production.notna().any() and production.isna().any():
         asked.append(Figure("production", Message("Production where it is still empty (tonnes a day)")))
     return asked
@@ -101,7 +106,9 @@ def fill(region: Region, tables: Tables, values: Mapping[str, float]) -> Tables:
     if "production" in values:
         begun = balance["production"].notna().groupby(balance["commodity"]).transform("any")
         balance = filled(balance, "production", begun.map({True: values["production"]}))
-    return _with_demand({**tables, "districts": districts, "balance": balance}, west_java()["kg"])
+    return _with_demand(
+        {**tables, "districts": districts, "balance": balance}, {**west_java()["kg"], **values}
+    )
 
 
 def usable(tables: Tables) -> tuple[Tables, Sequence[Message]]:

@@ -49,7 +49,11 @@ def district_codes(places: pd.DataFrame) -> dict[str, str]:
     The position has to agree with the name or with the `code`, so a case need not carry its outlines.
     """
     rows = places.reindex(columns=["name", "lat", "lon", "code"]).dropna(subset=["lat", "lon"])
-    return dict(_district_codes(tuple(rows.fillna({"code": ""}).itertuples(index=False, name=None))))
+    return dict(
+        _district_codes(
+            tuple(rows.astype({"code": object}).fillna({"code": ""}).itertuples(index=False, name=None))
+        )
+    )
 
 
 @lru_cache(maxsize=16)

@@ -103,11 +103,18 @@ def _asked_figures(desk: Desk, region: Region, tables: Tables) -> None:
     values = {figure.key: _number(desk, figure) for figure in figures}
     given = {key: value for key, value in values.items() if value is not None}
     ready = len(given) == len(values) and all(len(tables[name]) for name in how.sites)
+
+    def apply() -> None:
+        change_tables(desk, lambda tables: how.fill(region, tables, given))
+        if not desk.problems:
+            # On the plan's map a click does what it usually does, and adds no more sites.
+            st.session_state.pop(f"click.{desk.topic.model.name}", None)
+
     st.button(
-        _("Make the plan") if how.sites else _("Use this figure"),
+        _("Make the plan") if how.sites else _("Use these figures"),
         type="primary",
         disabled=not ready,
-        on_click=lambda: change_tables(desk, lambda tables: how.fill(region, tables, given)),
+        on_click=apply,
     )
 
 
@@ -116,5 +123,13 @@ def _number(desk: Desk, figure: Figure) -> float | None:
     value = typed.get(figure.key, None if figure.start is None else float(figure.start))
     widget = bound(slot(desk, figure.key), value, partial(typed.__setitem__, figure.key))
     help = figure.help and label(say(figure.help))
-    st.number_input(label(say(figure.label)), 0.0, 1e12, step=1.0, format="%.10g", help=help, **widget)
+    st.number_input(
+        label(say(figure.label)),
+        0.0,
+        1e12,
+        step=0.01 if 0 < (figure.start or 0) < 1 else 1.0,
+        format="%.10g",
+        help=help,
+        **widget,
+    )
     return value
