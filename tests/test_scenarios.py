@@ -9,12 +9,14 @@ from lumbung.models.core.scenario import open_scenario, save_scenario
 
 # Written by released versions. Add to these, and never regenerate one.
 FIXTURES = Path(__file__).parent / "fixtures"
+FORMATS = ("format-1", "format-2")
 SAVED = FIXTURES / "format-1" / "markets.lumbung"
 
 
+@pytest.mark.parametrize("folder", FORMATS)
 @pytest.mark.parametrize("name", models.NAMES)
-def test_released_scenarios_open_whole(name):
-    content = (FIXTURES / "format-1" / f"{name}.lumbung").read_bytes()
+def test_released_scenarios_open_whole(name, folder):
+    content = (FIXTURES / folder / f"{name}.lumbung").read_bytes()
     stored, scenario = json.loads(content), open_scenario(name, content)
     assert scenario.plan.objective == stored["plan"]["objective"]
     assert scenario.settings.model_dump(mode="json").items() >= stored["settings"].items()
@@ -25,13 +27,15 @@ def test_released_scenarios_open_whole(name):
     for table, rows in scenario.plan.tables.items():
         pd.testing.assert_frame_equal(again.plan[table], rows)
     assert bool(again.case.boundaries) == bool(stored["boundaries"])
+    assert (scenario.case.notices, scenario.case.answers) == ((), stored.get("answers", {}))
 
 
+@pytest.mark.parametrize("folder", FORMATS)
 @pytest.mark.parametrize("name", models.NAMES)
-def test_released_workbooks_open_whole(name):
-    scenario = open_scenario(name, (FIXTURES / "format-1" / f"{name}.lumbung").read_bytes())
-    case = models.get(name).load(FIXTURES / "format-1" / f"{name}.xlsx")
-    assert not case.bundled
+def test_released_workbooks_open_whole(name, folder):
+    scenario = open_scenario(name, (FIXTURES / folder / f"{name}.lumbung").read_bytes())
+    case = models.get(name).load(FIXTURES / folder / f"{name}.xlsx")
+    assert (case.bundled, case.notices) == (frozenset(), ())
     for table, rows in scenario.case.own_tables.items():
         pd.testing.assert_frame_equal(case[table], rows)
 

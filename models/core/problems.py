@@ -44,8 +44,14 @@ class Problem:
 
     @property
     def place(self) -> list[Message]:
+        # A file or sheet that bears its table's name needs no mention.
+        plain = (
+            not self.file
+            or self.file.endswith(f"[{self.table}]")
+            or self.file.rpartition(".")[0] == self.table
+        )
         parts = (
-            (self.file or None, Message("file {name:raw}", name=self.file)),
+            (None if plain else self.file, Message("file {name:raw}", name=self.file)),
             (self.setting, Message("setting {name:raw}", name=self.setting)),
             (self.table, Message("table {name:raw}", name=self.table)),
             (self.row, Message("row {number:raw}", number=self.row)),

@@ -2,6 +2,7 @@
 
 import io
 import json
+from math import inf
 
 import openpyxl
 import pytest
@@ -11,6 +12,7 @@ from lumbung import cli, models
 from lumbung.models.core.intake import Upload
 from lumbung.views.commands.source import scenario_of, workbook_of
 from lumbung.views.topic import topic_for
+from lumbung.views.web import editor
 from lumbung.views.web.desk import Desk
 from tests.intake.saving import INPUTS, folder
 
@@ -78,3 +80,17 @@ def test_the_last_good_case_stands_until_the_answer_which_can_be_taken_back():
     assert (desk.problems, len(desk.case["balance"])) == ([], 3)
     desk.use(desk.draft.forgetting("balance.csv"))
     assert [problem.question.key for problem in desk.problems] == ["year"]
+
+
+def test_a_tick_in_the_editor_closes_a_road_and_its_removal_opens_one(monkeypatch):
+    desk, shown = Desk(topic_for("hubs")), {}
+    desk.upload([Upload(*file) for file in folder("no-road").items()])
+    monkeypatch.setattr(editor.st, "session_state", {})
+    monkeypatch.setattr(editor.st, "data_editor", lambda rows, **more: shown.update(more, rows=rows))
+    editor.table_editor(desk, "distances", "tab")
+    tick = shown["rows"].columns[-1]
+    assert shown["rows"][tick].tolist() == [False, True, True]
+    edited = {0: {tick: True}, 1: {tick: False, "km": 55}}
+    editor.st.session_state[shown["key"]] = {"edited_rows": edited, "added_rows": [], "deleted_rows": []}
+    shown["on_change"](*shown["args"])
+    assert desk.case["distances"]["km"].tolist() == [inf, 55, inf]

@@ -18,6 +18,7 @@ from lumbung.models.core.intake import (
     place_answered,
     tables_of,
 )
+from lumbung.models.core.intake.files.grid import Sheet
 from lumbung.models.core.messages import Message
 from lumbung.models.core.problems import Problem
 from lumbung.models.core.scenario import Scenario, open_scenario
@@ -61,6 +62,11 @@ class Desk:
     def __post_init__(self) -> None:
         self.case = self.topic.model.load()
         self.settings = self.opening_settings()
+
+    @property
+    def unplaced(self) -> list[Sheet]:
+        """The sheets whose table could not be told, until the user says which it is."""
+        return list(self.draft.unplaced)
 
     def opening_settings(self) -> Settings:
         first = next(iter(self.topic.presets(self.case).values()))

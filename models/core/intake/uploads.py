@@ -66,9 +66,10 @@ def add_uploads(model: Declaration, draft: Draft, uploads: Iterable[Upload]) -> 
             problems += error.problems
             continue
         digest = hashlib.sha256(upload.content).hexdigest()[:16]
+        guided = any(words(sheet.name) in GUIDE_SHEETS for sheet in read)
         for sheet in (sheet for sheet in read if words(sheet.name) not in GUIDE_SHEETS):
             draft = _without_stale_answers(draft, sheet.source, digest)
-            sheets.append((replace(sheet, digest=digest), upload.table))
+            sheets.append((replace(sheet, digest=digest, in_template=guided), upload.table))
     boundaries = {"type": "FeatureCollection", "features": features} if features else draft.boundaries
     return _add_sheets(
         model,

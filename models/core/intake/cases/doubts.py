@@ -149,7 +149,9 @@ def _doubt_distances(table: Table, frames: Mapping[str, pd.DataFrame], giver: Gi
     straight = pd.Series(_straight_km(*ends), frame.index)
     ratios = (frame["km"] / straight)[(straight > 0.05) & np.isfinite(frame["km"])]
     middle = float(ratios.median())
-    if middle > LONGEST / 4 or 0 < middle < SHORTEST / 2:
+    # A workbook of format 1, which had no hours, opens without a notice. Its odd rows show in the account.
+    released = part.origin.in_template and "hours" not in part.given
+    if middle > LONGEST / 4 or (0 < middle < SHORTEST / 2 and not released):
         cause = Message(
             "These roads are {times} times as long as the straight line. Which unit are they in?",
             times=round(middle, 3 if middle < 1 else 0),
@@ -167,7 +169,7 @@ def _doubt_distances(table: Table, frames: Mapping[str, pd.DataFrame], giver: Gi
     ):
         if len(rows):
             pairs = (frame["from"][rows] + " – " + frame["to"][rows]).tolist()
-            part.inquiry.note(Message(notice, pairs=pairs[:1000]))
+            (part.remarks.append if released else part.inquiry.note)(Message(notice, pairs=pairs[:1000]))
     speeds = (frame["km"] / frame["hours"])[frame["hours"].gt(0) & frame["km"].between(0.1, 1e5)]
     if (timed := giver("hours")) and (speed := float(speeds.median())) < SLOWEST_KMH:
         cause = Message(

@@ -36,6 +36,7 @@ class Sheet:
     merged: tuple[Merge, ...] = ()
     hidden: bool = False
     digest: str = ""
+    in_template: bool = False
 
     @property
     def source(self) -> str:

@@ -30,7 +30,7 @@ class Origin:
     """Where a draft's table came from, and what stood around it.
 
     `title` holds the lines above and below the table. `merged` has a header and the rows of one cell under
-    it. `digest` tells a file from another of its name.
+    it. `digest` tells a file from another of its name. `in_template` is for Lumbung's own workbook.
     """
 
     source: str = ""
@@ -40,6 +40,7 @@ class Origin:
     merged: tuple[tuple[str, int, int], ...] = ()
     notices: tuple[Message, ...] = ()
     digest: str = ""
+    in_template: bool = False
 
 
 def cut_out(table: Table, sheet: Sheet, most: int | None = None) -> tuple[pd.DataFrame, Origin]:
@@ -60,7 +61,16 @@ def cut_out(table: Table, sheet: Sheet, most: int | None = None) -> tuple[pd.Dat
     lines = [row if len(row) == width else [*row, *[None] * (width - len(row))] for row in rows.values()]
     title = "\n".join(" ".join(filter(None, map(as_text, row)))[:400] for row in (*above, *below))
     merged = tuple((headers[at], start, end) for at, start, end in sheet.merged if start in rows)
-    origin = Origin(sheet.source, sheet.name, title, tuple(left_out), merged, sheet.notices, sheet.digest)
+    origin = Origin(
+        sheet.source,
+        sheet.name,
+        title,
+        tuple(left_out),
+        merged,
+        sheet.notices,
+        sheet.digest,
+        sheet.in_template,
+    )
     return pd.DataFrame(lines, list(rows), headers, dtype=object), origin
 
 

@@ -47,6 +47,8 @@ class Tidy:
     goods: dict[str, Mapping[str, str]] = field(default_factory=dict)
     totals: dict[str, float] = field(default_factory=dict)
     left_out: list[Message] = field(default_factory=list)
+    # For the account alone, and no notice of the case.
+    remarks: list[Message] = field(default_factory=list)
     rows_used: int = 0
     months: int = 0
     consumed: set[str] = field(default_factory=set)
@@ -94,7 +96,7 @@ class Tidy:
             tuple(columns),
             tuple(header for header in ignored if header not in self.consumed),
             onto,
-            tuple(self.inquiry.notices),
+            (*self.inquiry.notices, *self.remarks),
             self.origin.digest,
         )
 
