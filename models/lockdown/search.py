@@ -27,6 +27,8 @@ Builder = Callable[[LockdownProblem, np.ndarray | None], pyo.ConcreteModel]
 FEW_LINKS = 150
 # A model with more terms than this takes too long to build, so it keeps only the nearer links.
 MOST_TERMS = 600_000
+# A link costs the search as much as this many terms, however short the lockdown.
+TERMS_OF_A_LINK = 20
 ROUNDS = 12
 # How far the search for a first plan goes. Nodes, unlike seconds, give the same result on any machine.
 FIRST_NODES = 1500
@@ -232,7 +234,8 @@ class Search:
     def _listed(self, builder: Builder) -> np.ndarray | None:
         """None for all links."""
         exact_shared = self.settings.shared_supply and builder is build
-        terms = 1 if self.problem.moves_in_step and not exact_shared else self.settings.days
+        in_step = self.problem.moves_in_step and not exact_shared
+        terms = max(TERMS_OF_A_LINK, 0 if in_step else self.settings.days)
         if self.best is None or self.problem.km.size * terms <= MOST_TERMS:
             return None
         listed: np.ndarray = self.best.links | self._nearest(

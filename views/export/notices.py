@@ -15,6 +15,8 @@ from .captions import credit
 from .pdf import MARGIN, Pdf
 
 DAY_COLUMN = 130
+# Points for a headline and its details, by the number of entries: as large as the page allows.
+TYPE_SIZES = {1: (34, 19), 2: (28, 16), 3: (24, 14)}
 
 
 class Entry(NamedTuple):
@@ -104,7 +106,7 @@ def _printed(scene: Scene[MarketSettings], title: str, notices: Iterable[Notice]
 
     for notice in notices:
         make_room(notice)
-        large, small = (24, 14) if len(notice.entries) <= 3 else (17, 10.5)
+        large, small = TYPE_SIZES.get(len(notice.entries), (17, 10.5))
         for entry in notice.entries:
             headline = wrapped(entry.headline, large, pdf.epw - DAY_COLUMN, True)[:4]
             details = wrapped(entry.details, small, pdf.epw - DAY_COLUMN) if entry.details else []

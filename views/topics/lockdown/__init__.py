@@ -31,7 +31,7 @@ def presets(case: Case) -> dict[str, Changes]:
         _("The study's 14 days") if MODEL.is_home(case) else _("Default settings"): {},
         **longer,
         _("Nobody waits"): {"min_share": 1, "confidence": None},
-        _("Replenishment falls by a fifth"): {"replenishment_scale": 0.8},
+        _("Replenishment falls by a tenth"): {"replenishment_scale": 0.9},
     }
 
 
@@ -48,7 +48,7 @@ def answer(scene: Scene[LockdownSettings]) -> str:
     }
     if stocks.any() and settings.confidence:
         text = _(
-            "To be {sure}% sure in a shock, hold {total} {unit:raw} before a lockdown of {days}: {each}.",
+            "To be {sure}% sure, hold {total} {unit:raw} before a lockdown of {days}: {each}.",
             **values,
         )
     elif stocks.any():

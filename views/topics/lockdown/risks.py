@@ -34,7 +34,7 @@ def survival_chart(shock: Shock, survival: pd.DataFrame) -> Chart:
     if len(order) > 1:
         series.append(Series(_("All centres"), days, survival.prod(axis=1).tolist(), "dashed", INK))
     title = _("Who still copes: {shock}", shock=shock_in_words(shock))
-    return Chart("survival", title, Axis(_("Day"), "d"), Axis(_("Share of draws"), "%", zero=True), series)
+    return Chart("survival", title, Axis(_("Day"), "d"), Axis(_("Share of draws"), "%"), series)
 
 
 def risks(scene: LockdownScene) -> Iterator[Block]:

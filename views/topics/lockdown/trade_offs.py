@@ -6,7 +6,7 @@ from lumbung.models import InputError, Plan
 from lumbung.models.lockdown import analysis, study
 from lumbung.models.lockdown.inputs import CONFIDENCES, days_of_data
 
-from ...blocks import Axis, Block, Chart, Field, Row, Series, Table
+from ...blocks import Axis, Block, Chart, Field, Prose, Row, Series, Table
 from ...i18n import _
 from ...scene import QUICKER, SLOW_SECONDS
 from ...theme import GREY, INK, RED
@@ -15,6 +15,8 @@ from ..parts import Swept, click_hint, curve, this_plan
 from .amounts import LockdownScene, rounded, stock_label, total_stock
 
 LONGEST_SHOWN = 42
+# Storage soon cannot hold a reserve as well, and proving that is slow.
+LONGEST_WITH_RESERVE = 28
 
 
 def _plan_if_any(scene: LockdownScene, change: Changes) -> Plan | None:
@@ -40,7 +42,8 @@ def by_confidence(scene: LockdownScene) -> Swept:
 
 
 def by_length(scene: LockdownScene) -> Swept:
-    last = min(days_of_data(scene.case), max(LONGEST_SHOWN, scene.settings.days))
+    longest = LONGEST_WITH_RESERVE if scene.settings.confidence else LONGEST_SHOWN
+    last = min(days_of_data(scene.case), max(longest, scene.settings.days))
     days = {*range(last, 0, -max(1, last // 6)), 1, scene.settings.days}
     return _sweep(scene, ({"days": length} for length in sorted(days)))
 
@@ -52,7 +55,7 @@ def stock_against_confidence(scene: LockdownScene) -> Chart:
     )
     if sure is not None:
         series.append(Series(_("This plan"), [sure], [total_stock(scene.plan)], "ring", INK))
-    x = Axis(_("Chance that all centres withstand the shock"), "%")
+    x = Axis(_("Confidence"), "%")
     return Chart(
         "stock-against-confidence", _("Stock against confidence"), x, Axis(stock_label(scene)), series
     )
@@ -71,7 +74,7 @@ def stock_against_length(scene: LockdownScene, every_day: bool = False) -> Chart
 
 def trade_offs(scene: LockdownScene) -> Iterator[Block]:
     yield Row([stock_against_confidence(scene), stock_against_length(scene)])
-    yield click_hint()
+    yield Prose(f"{click_hint().text} {_('Settings with no plan have no point.')}", "quiet")
     # Waiting soars once storage is full, so the study's range is the one that shows anything.
     lengths = [days for days in study.DELAY if days <= days_of_data(scene.case)]
     lengths = lengths or list(range(1, days_of_data(scene.case) + 1))

@@ -8,12 +8,14 @@ from .sections import MarketScene
 
 
 def worst_off(scene: MarketScene) -> Finding:
-    chart = sections.largest_crowds(scene)
-    (bars,) = chart.series
+    schedule = scene.plan["schedule"]
+    day = schedule.loc[schedule["shoppers"].idxmax()]
     title = _(
-        "The largest crowd is {count} households in one day, at {market}", count=bars.y[0], market=bars.x[0]
+        "The largest crowd is {count} households in one day, at {market}",
+        count=day["shoppers"],
+        market=day["market"],
     )
-    return Finding(title, chart)
+    return Finding(title, sections.largest_crowds(scene))
 
 
 def trade_off(scene: MarketScene) -> Finding | None:

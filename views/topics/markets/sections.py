@@ -81,10 +81,18 @@ def longest_trips(scene: MarketScene) -> Chart:
 def largest_crowds(scene: MarketScene) -> Chart:
     days = scene.plan["schedule"].sort_values("shoppers", ascending=False, kind="stable")
     top = days.drop_duplicates("market").head(10)
-    texts = [f"{say(row.shoppers)} ({say(row.fullness, '.0%')})" for row in top.itertuples()]
-    bars = Series("", top["market"].tolist(), top["shoppers"].tolist(), "bar", ORANGE, texts=texts)
-    up = Axis(_("Households on the busiest day (share of capacity)"))
-    return Chart("fullest-days", _("The largest crowds"), Axis(), up, [bars], horizontal=True)
+    names = [f"{say(row.market)} ({say(row.fullness, '.0%')})" for row in top.itertuples()]
+    texts = [say(count) for count in top["shoppers"]]
+    bars = Series("", names, top["shoppers"].tolist(), "bar", ORANGE, texts=texts)
+    up = Axis(_("Households on the busiest day"))
+    return Chart(
+        "fullest-days",
+        _("The largest crowds, and how full the market is"),
+        Axis(),
+        up,
+        [bars],
+        horizontal=True,
+    )
 
 
 def worst_off(scene: MarketScene) -> Iterator[Block]:
