@@ -48,7 +48,7 @@ def test_no_stock_is_not_said_to_cover_what_is_still_owed():
 
 def test_the_answer_says_how_sure_it_is_and_what_is_turned_away():
     text = answer("lockdown", rules="field", days=28, replenishment_scale=1.7, unit="{kg} of <rice>")
-    assert re.fullmatch(r"To be 95% sure .* Full centres turn 5,\d{3} {kg} of <rice> away\.", text)
+    assert re.fullmatch(r"To be 95% sure, .* Full centres turn 5,\d{3} {kg} of <rice> away\.", text)
 
 
 @pytest.mark.parametrize(
@@ -130,3 +130,7 @@ def test_notices_name_every_visit(language, monkeypatch):
             (page,) = (text for text in pages.values() if visit[own] in text)
             assert visit[other] in page
             assert str(visit["households"]) in re.sub("[.,]", "", page)
+
+
+def test_a_centre_that_delivers_nothing_has_an_empty_table():
+    assert not len(blocks_of(scene_of("lockdown", rules="field", demand_scale=0), "plan")[-1])

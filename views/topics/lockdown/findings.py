@@ -28,9 +28,9 @@ def trade_off(scene: LockdownScene) -> Finding | None:
     amounts = {"low": total_stock(low), "high": total_stock(high), "unit": unit_of(scene)}
     if sure:
         title = _(
-            "It takes {low} {unit:raw} to be {first}% sure, and {high} to be {last}% sure",
-            first=100 * first["confidence"],
-            last=100 * last["confidence"],
+            "With {low} {unit:raw} the centres are {first:.0%} sure in a shock, and {last:.0%} with {high}",
+            first=chance(low.metrics["measured_confidence"]),
+            last=chance(high.metrics["measured_confidence"]),
             **amounts,
         )
         return Finding(title, trade_offs.stock_against_confidence(scene))

@@ -79,7 +79,7 @@ def plan(scene: LockdownScene) -> Iterator[Block]:
         .query("centre == @centre")
         .pivot(index="community", columns="day", values="quantity")
     )
-    spec = ",.0f" if sent.max(axis=None) >= 10 else ",.2f"
+    spec = ",.0f" if (sent >= 10).to_numpy().any() else ",.2f"
     fields = [Field(_("Community"), sent.index), *(Field(say(day), sent[day], spec) for day in sent)]
     yield Table(
         "deliveries", _("What {centre} delivers on each day ({unit:raw})", centre=centre, unit=unit), fields
