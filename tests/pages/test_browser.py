@@ -83,7 +83,7 @@ def test_lockdown_link_pin_compare_and_a_click_on_a_chart(visit):
 
     point = page.tab("Trade-offs").page.locator(".scatterlayer .point").first
     point.scroll_into_view_if_needed()
-    assert "lockdown of 1 day:" in page.changing_answer(lambda: point.click(force=True)).answer
+    assert "To be 50% sure" in page.changing_answer(lambda: point.click(force=True)).answer
 
 
 def test_relief_story_presentation_and_language(visit):

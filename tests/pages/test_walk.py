@@ -9,6 +9,7 @@ from streamlit.testing.v1 import AppTest
 from lumbung import models
 from lumbung.views.i18n import catalogue
 from lumbung.views.topic import topic_for
+from lumbung.views.web.workers import pool
 
 ROOT = Path(__file__).parents[2]
 QUICK = {"city": {"time_limit": "1"}}
@@ -26,6 +27,16 @@ def rerun(app):
     assert not app.exception
     assert "failure" not in text_of(app)
     return app
+
+
+def settled(app):
+    """A browser would draw the page again as its work comes in."""
+    rerun(app)
+    while jobs := [job for job in pool()._open.values() if job.owners]:
+        for job in jobs:
+            job.finished.wait()
+        rerun(app)
+    return rerun(app)
 
 
 def text_of(app):
@@ -62,10 +73,11 @@ def test_every_tab_in_indonesian_has_no_english(name):
 @pytest.mark.parametrize("name", ["markets", "hubs", "lockdown", "relief"])
 def test_each_step_of_the_story_gives_another_plan(name):
     app, remarks = visit(name), set()
-    for step in range(4):
+    steps = len(topic_for(name).story(desk_of(app, name).case))
+    for step in range(steps):
         desk_of(app, name).tell(step)
-        remarks.add(re.search(f'Step {step + 1} of 4.*?"plain">([^<]+)<', text_of(rerun(app)))[1])
-    assert len(remarks) == 4
+        remarks.add(re.search(f'Step {step + 1} of {steps}.*?"plain">([^<]+)<', text_of(settled(app)))[1])
+    assert len(remarks) == steps >= 4
 
 
 @pytest.mark.parametrize("name", models.NAMES)
@@ -100,14 +112,17 @@ def test_a_changed_fleet_travels_in_the_link_and_reaches_nobody_else():
     next(box for box in app.number_input if "Truck" in box.label).set_value(5)
     assert "every shelter gets 100.0%" in text_of(rerun(app))
     assert "every shelter gets 100.0%" in text_of(visit("relief", **app.query_params))
-    assert "every shelter gets 74.9%" in text_of(visit("relief"))
+    assert "79.6% of demand is met" in text_of(visit("relief"))
 
 
-def test_a_drawn_case_is_too_large_for_a_link_and_says_so():
+def test_a_drawn_case_is_too_large_for_a_link_and_says_so_where_nothing_is_stored(monkeypatch):
+    monkeypatch.setenv("LUMBUNG_NO_STORE", "1")
     app = visit("lockdown")
+    assert "hold 10,256 units" in text_of(app)
     next(button for button in app.button if button.label == "Draw").click()
+    rerun(app).session_state["take-away"] = True
     text = text_of(rerun(app))
-    assert "Hold 8,721 units" not in text
+    assert "hold 10,256 units" not in text
     assert "too large to travel in a link" in text
     assert "Estimated rows in table demand" in text
     assert "Ask for the scenario file" in text_of(visit("lockdown", **app.query_params))
