@@ -62,13 +62,13 @@ def _still_needed(desk: Desk, tables: Tables) -> list[str]:
         if len(rows) and name not in how.sites:
             given = int(rows[column].notna().sum())
             said.append(_("{what:raw}: {given} of {rows} given.", what=title, given=given, rows=len(rows)))
+    nouns = {placed.table: placed.noun for placed in desk.topic.placed}
     for name in how.sites:
-        title, count = _(model.table(name).label), len(tables[name])
-        said.append(
-            _("{what:raw}: {count} on the map.", what=title, count=count)
-            if count
-            else _("{what:raw}: click on the map to add.", what=title)
-        )
+        if count := len(tables[name]):
+            said.append(_("{what:raw}: {count} on the map.", what=_(model.table(name).label), count=count))
+        else:
+            mode = _("Add a {noun:raw}", noun=_(nouns[name]))
+            said.append(_("With “{mode:raw}” chosen beside the map, click on it.", mode=mode))
     return said
 
 
