@@ -12,7 +12,7 @@ from lumbung.models.core.intake import draft_from
 from lumbung.models.core.pool import Pool
 from lumbung.models.core.roads import closing, road_map_of
 from lumbung.models.places.roads.roadmap import Ends, Place, read_road_map
-from lumbung.views.roads import on_roads
+from lumbung.views.mapping.roads import on_roads
 from lumbung.views.scene import Scene
 from lumbung.views.topic import topic_for
 from reference.roads import street_grid, write_extract

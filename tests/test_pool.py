@@ -51,6 +51,13 @@ def test_the_deadline_ends_a_worker_that_does_not_stop(one, tmp_path):
     assert one.submit(Task(work.pid, (2,))).result() != first
 
 
+def test_loading_a_solver_does_not_count_against_the_deadline(tmp_path, monkeypatch):
+    (tmp_path / "slow_to_load.py").write_bytes(b"import time; time.sleep(2)")
+    monkeypatch.syspath_prepend(tmp_path)
+    with Pool(1) as pool:
+        assert pool.submit(Task(abs, (-1,), 1.5, imports=("slow_to_load",))).result() == 1
+
+
 def test_a_job_is_cancelled_when_its_last_owner_lets_go(one, tmp_path):
     worker, task = one.submit(Task(work.pid, (1,))).result(), Task(work.wait_for, (tmp_path / "never",))
     job = one.submit(task, "A")

@@ -24,7 +24,7 @@ from .export.sheets import Book
 from .i18n import _, say, speaking
 from .scene import Scene
 from .topic import topic_for
-from .wording import data_note, standing
+from .wording import data_note, has_our_names, standing
 
 SWEEP_FILES = (".csv", ".xlsx", ".json")
 
@@ -45,7 +45,7 @@ def solve_and_report(
     model = models.get(scenario.case.model)
     with (
         Pool(1, 2, [f"lumbung.models.{model.name}.plan"]) as pool,
-        speaking(language, model.is_home(scenario.case)),
+        speaking(language, has_our_names(scenario.case)),
     ):
         plan: Plan = scenario.plan or pool.submit(solving(model, scenario.case, scenario.settings)).result()
         scene = Scene(scenario.case, scenario.settings, plan, pool)

@@ -11,7 +11,7 @@ from lumbung.models import Case, Model, Plan
 from lumbung.models.core.settings import Rules
 
 from .blocks import Block, Chart, KeyFigure, Table
-from .clicks import Placed
+from .mapping.clicks import Placed
 from .maps import Map
 from .scene import Scene
 

@@ -22,6 +22,7 @@ from .watch import Cancelled
 # A job that has not stopped this long after it was told to has its worker ended.
 CANCEL_SECONDS = 2.0
 IDLE_SECONDS = 180.0
+LOADING_SECONDS = 300.0
 
 _log = logging.getLogger(__name__)
 
@@ -48,8 +49,8 @@ class Worker:
     def run(self, job: Job) -> tuple[Any, int]:
         """The job's result, and its size in bytes. That is 0 for a stand-in, after the deadline."""
         task, told = job.task, False
-        self.send("run", pickle.dumps((task.function, task.arguments)))
-        job.started, deadline = True, time.monotonic() + task.deadline
+        self.send("run", pickle.dumps((task.function, task.arguments, task.imports)))
+        job.started, deadline = True, time.monotonic() + LOADING_SECONDS
         while time.monotonic() < deadline:
             if (job.cancelled or job.giving_way) and not told:
                 self.send("cancel")
@@ -57,6 +58,8 @@ class Worker:
             match self.receive(0.02):
                 case "done", payload:
                     return pickle.loads(payload), len(payload)
+                case "begun", _ if not told:
+                    deadline = time.monotonic() + task.deadline
                 case "gap", gap:
                     job.gap = gap
                 case "plan", plan:

@@ -31,6 +31,8 @@ class Task:
     deadline: float = 600.0
     # Gives a result in place of the one that the deadline cut off, from the latest plan reported.
     when_late: Callable[[Plan | None], Any] | None = None
+    # Modules that the work needs. A new worker can take seconds to load them, which the deadline leaves out.
+    imports: tuple[str, ...] = ()
 
     @cached_property
     def key(self) -> Hashable:
@@ -49,7 +51,8 @@ def solving(model: Model[Any], case: Case, settings: Settings) -> Task:
     def when_late(latest: Plan | None) -> Plan:
         return latest or model.label(Plan.timeout(), case, settings, deadline)
 
-    return Task(Model.solve, (model, case, settings), deadline, when_late)
+    solver = f"{__name__.rsplit('.', 2)[0]}.{model.name}.plan"
+    return Task(Model.solve, (model, case, settings), deadline, when_late, (solver,))
 
 
 @dataclass(eq=False)

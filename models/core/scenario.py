@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from math import inf
 from typing import Any
@@ -18,6 +18,7 @@ from .intake.packing import pack, unpack
 from .messages import Message
 from .plan import Plan, rows_of
 from .problems import InputError
+from .schema import Table
 from .settings import Settings
 
 KIND = "lumbung-scenario"
@@ -75,7 +76,7 @@ def open_scenario(file: str, data: bytes) -> Scenario:
             boundaries=content["boundaries"] and _outlines(file, content["boundaries"]),
             roads=content.get("roads"),
             region=str(content.get("region", "")),
-            readings=tuple(each for each in unpack(content.get("readings", [])) if isinstance(each, Reading)),
+            readings=_readings(model.tables, content.get("readings", [])),
         ).answering(content.get("answers", {}))
         case = model.load(draft.with_tables(unpack_tables(content["tables"]), settled=True))
         scenario = Scenario(case, model.configure(case, content["settings"]), name=str(content["name"]))
@@ -100,6 +101,15 @@ def open_scenario(file: str, data: bytes) -> Scenario:
         ) from error
     notice = Message("The scenario was changed after it was saved, so its plan is worked out again.")
     return replace(scenario, case=replace(case, notices=(*case.notices, notice)))
+
+
+def _readings(tables: Sequence[Table], stored: Any) -> tuple[Reading, ...]:
+    """Raises as for a damaged file if they speak of columns that the model does not have."""
+    readings: tuple[Reading, ...] = tuple(unpack(stored))
+    known = {(table.name, column.name) for table in tables for column in table.columns}
+    if any((reading.table, read.column) not in known for reading in readings for read in reading.columns):
+        raise ValueError("another model's columns")
+    return readings
 
 
 def _outlines(file: str, stored: Mapping[str, Any]) -> dict[str, Any]:

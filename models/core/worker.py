@@ -76,7 +76,10 @@ def _run(payload: bytes, cancelled: threading.Event, replies: IO[bytes]) -> tupl
             send(replies, "gap", gap)
 
     try:
-        function, arguments = pickle.loads(payload)
+        function, arguments, imports = pickle.loads(payload)
+        for module in imports:
+            import_module(module)
+        send(replies, "begun", None)
         with watching(Watcher(cancelled.is_set, on_gap, lambda plan: send(replies, "plan", plan))):
             return "done", pickle.dumps(function(*arguments))
     except Cancelled:

@@ -104,6 +104,12 @@ def test_released_names_stay_where_they_were(module, names):
     assert [name for name in names.split() if not hasattr(found, name)] == []
 
 
+def test_an_account_of_unknown_columns_is_a_damaged_scenario():
+    saved = (INPUTS.parent / "format-2" / "hubs.lumbung").read_bytes()
+    with pytest.raises(models.InputError, match="damaged"):
+        open_scenario("a", saved.replace(b'"column": "lat"', b'"column": "height"'))
+
+
 def test_a_stored_message_cannot_look_into_objects():
     with pytest.raises(ValueError, match="not a message"):
         unpack_draft({"Draft": {"notices": [{"message": ["{a.__class__}", {"mapping": [["a", 1]]}]}]}})

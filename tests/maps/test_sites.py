@@ -6,11 +6,11 @@ import pytest
 from lumbung import models
 from lumbung.models.core.estimates import is_estimated
 from lumbung.models.core.intake import Draft
-from lumbung.views.clicks import Click
 from lumbung.views.geography import positions
 from lumbung.views.i18n import say
-from lumbung.views.sites import Sites
-from lumbung.views.sites_map import sites_map
+from lumbung.views.mapping.clicks import Click
+from lumbung.views.placing.sites import Sites
+from lumbung.views.placing.sites_map import sites_map
 from lumbung.views.topic import topic_for
 from lumbung.views.web import site_clicks
 from lumbung.views.web.desk import Desk

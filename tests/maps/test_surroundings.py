@@ -16,16 +16,16 @@ from lumbung import models
 from lumbung.models import Case
 from lumbung.models.places import atlas
 from lumbung.models.places.regions import region_by_code
-from lumbung.views.changes import changes_between
 from lumbung.views.export.canvas import canvas
 from lumbung.views.export.geojson import to_geojson
 from lumbung.views.export.map_picture import draw_map, thumbnail
-from lumbung.views.finishing import finished
 from lumbung.views.geography import cells, frame_around, ground, positions
 from lumbung.views.i18n import speaking
+from lumbung.views.mapping.changes import changes_between
+from lumbung.views.mapping.finishing import finished
+from lumbung.views.mapping.surroundings import place_name, surroundings
 from lumbung.views.maps import Area, Dot, Line, Map
 from lumbung.views.scene import Scene
-from lumbung.views.surroundings import place_name, surroundings
 from lumbung.views.theme import BLUE, GROUND, ORANGE
 from lumbung.views.web.map_data import drawing_data, ground_data
 

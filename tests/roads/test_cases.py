@@ -14,11 +14,11 @@ from lumbung.models.core.estimates import is_estimated
 from lumbung.models.core.intake import draft_from, draft_of
 from lumbung.models.core.roads import closing, road_map_of
 from lumbung.models.core.scenario import Scenario, open_scenario, save_scenario
-from lumbung.views.clicks import Click
 from lumbung.views.export import FILES
-from lumbung.views.finishing import finished
-from lumbung.views.marketplaces import marketplaces_for, with_marketplaces
-from lumbung.views.roads import closures_after_click
+from lumbung.views.mapping.clicks import Click
+from lumbung.views.mapping.finishing import finished
+from lumbung.views.mapping.roads import closures_after_click
+from lumbung.views.placing.marketplaces import marketplaces_for, with_marketplaces
 from lumbung.views.topic import topic_for
 from reference.roads import street_grid, write_extract
 from tests.cases import SETTINGS, own_tables, scene_of

@@ -174,7 +174,7 @@ def _on_roads(model: "Model[Any]", case: "Case", marketplaces: bool, closures: S
     from lumbung.models.core.intake import draft_from
 
     if marketplaces:
-        from ..marketplaces import marketplaces_for, with_marketplaces
+        from ..placing.marketplaces import marketplaces_for, with_marketplaces
         from ..topic import topic_for
 
         topic, tables = topic_for(model.name), dict(case.tables)

@@ -4,8 +4,8 @@ plan and the assumptions."""
 from typing import Any
 
 from ..blocks import Table
-from ..finishing import finished
 from ..i18n import _
+from ..mapping.finishing import finished
 from ..scene import Scene
 from ..theme import MUTED, TEAL
 from ..topic import Finding, topic_for

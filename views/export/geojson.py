@@ -8,7 +8,7 @@ import shapely
 from shapely.geometry import mapping
 from shapely.geometry import shape as from_geojson
 
-from ..finishing import finished
+from ..mapping.finishing import finished
 from ..maps import Geometry, Map, Shape
 from ..scene import Scene
 from .captions import credit

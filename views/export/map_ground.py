@@ -15,8 +15,8 @@ from shapely.geometry import shape
 
 from ..axes import round_step
 from ..i18n import say
+from ..mapping.surroundings import place_name
 from ..maps import Frame, Locator, Map, Surroundings
-from ..surroundings import place_name
 from ..theme import GROUND, INK, MUTED, RULE
 from .canvas import text_width, wrapped
 from .map_labels import Label, Room

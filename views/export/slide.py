@@ -5,8 +5,8 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from ..blocks import Chart
-from ..finishing import finished
 from ..i18n import _
+from ..mapping.finishing import finished
 from ..maps import Map
 from ..scene import Scene
 from ..theme import INK, MUTED, TEAL

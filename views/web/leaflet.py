@@ -19,7 +19,7 @@ from streamlit import runtime
 from streamlit.runtime.media_file_storage import MediaFileKind
 from streamlit_folium import st_folium
 
-from ..clicks import Click, ClickMode
+from ..mapping.clicks import Click, ClickMode
 from ..maps import Map
 from .map_data import drawing_data, ground_data
 

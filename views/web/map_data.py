@@ -9,10 +9,10 @@ import numpy as np
 import shapely
 from shapely.geometry import shape
 
-from ..clicks import ClickMode
 from ..i18n import _, language, say
+from ..mapping.clicks import ClickMode
+from ..mapping.surroundings import place_name
 from ..maps import Frame, Map, Same, Shape, Surroundings
-from ..surroundings import place_name
 from ..theme import GROUND, INK, PURPLE, RED
 
 # Outlines with more vertices than this are thinned out, or the browser would take seconds over each zoom.

@@ -8,14 +8,14 @@ from uuid import uuid4
 
 import streamlit as st
 
-from ..changes import changes_between
-from ..clicks import ClickMode
-from ..finishing import finished
 from ..i18n import _
+from ..mapping.changes import changes_between
+from ..mapping.clicks import ClickMode
+from ..mapping.finishing import finished
 from ..maps import Map
+from ..placing.sites import Tables
+from ..placing.sites_map import sites_map
 from ..scene import Scene
-from ..sites import Tables
-from ..sites_map import sites_map
 from .desk import Desk
 from .leaflet import show_map
 from .markup import legend_html

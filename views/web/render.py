@@ -9,8 +9,8 @@ import streamlit as st
 from ..blocks import Block, Chart, Heading, Maths, Prose, Row, Table
 from ..export import picture
 from ..export.workbook import table_workbook
-from ..finishing import finished
 from ..i18n import _, say
+from ..mapping.finishing import finished
 from ..maps import Map
 from ..scene import Scene
 from .charts import to_plotly

@@ -14,14 +14,14 @@ from lumbung.models.core.jobs import Job, Task
 from lumbung.models.core.messages import Message
 from lumbung.models.core.problems import Problem
 
-from ..clicks import Click, ClickMode
 from ..i18n import _, say, speaking
+from ..mapping.clicks import Click, ClickMode
+from ..mapping.roads import closures_after_click
 from ..maps import Position
-from ..marketplaces import marketplaces_for, with_marketplaces
-from ..roads import closures_after_click
+from ..placing.marketplaces import marketplaces_for, with_marketplaces
+from ..placing.sites import Tables
+from ..placing.sites_map import sites_map
 from ..scene import Scene
-from ..sites import Tables
-from ..sites_map import sites_map
 from .desk import Desk
 from .markup import write
 from .site_clicks import desk_tables

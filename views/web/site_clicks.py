@@ -12,11 +12,11 @@ from lumbung.models import InputError
 from lumbung.models.core.intake import tables_of
 from lumbung.models.core.messages import Message
 
-from ..clicks import Click, ClickMode, Handle, Placed
 from ..geography import positions
 from ..i18n import _, say, speaking
+from ..mapping.clicks import Click, ClickMode, Handle, Placed
 from ..maps import Position
-from ..sites import Proposal, Sites, Tables, figures_of
+from ..placing.sites import Proposal, Sites, Tables, figures_of
 from ..wording import has_our_names, problem_text
 from .desk import Desk
 from .markup import label, write

@@ -8,8 +8,8 @@ from lumbung.models.core.jobs import solving
 
 from ...blocks import Chart, Field, Table, flatten
 from ...comparison import differences, gains_and_losses, maps_on_one_scale
-from ...finishing import finished
 from ...i18n import _, say
+from ...mapping.finishing import finished
 from ...maps import Map
 from ...scene import Scene
 from ...topic import topic_for

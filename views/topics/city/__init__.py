@@ -6,8 +6,8 @@ from lumbung.models.city.inputs import has_pyvrp
 from lumbung.models.core.messages import N_
 
 from ...blocks import KeyFigure
-from ...clicks import Placed
 from ...i18n import _, plural
+from ...mapping.clicks import Placed
 from ...topic import Changes, FileKind, PlaceScores, Section, Topic
 from . import sections, trade_offs
 from .findings import FINDINGS, rules_effect

@@ -4,8 +4,8 @@ from lumbung.models import Case
 from lumbung.models.core.messages import N_
 from lumbung.models.hubs import MODEL, HubSettings, study
 
-from ...clicks import Placed
 from ...i18n import _
+from ...mapping.clicks import Placed
 from ...topic import Changes, PlaceScores, Section, Topic
 from . import risks, sections, shortage, trade_offs
 from .findings import FINDINGS

@@ -8,8 +8,8 @@ from lumbung.models.lockdown import MODEL, LockdownSettings, analysis, study
 from lumbung.models.lockdown.inputs import days_of_data
 
 from ...blocks import KeyFigure
-from ...clicks import Placed
 from ...i18n import _, plural
+from ...mapping.clicks import Placed
 from ...scene import Scene
 from ...topic import Changes, PlaceScores, Section, Step, Topic
 from . import risks, sections, trade_offs

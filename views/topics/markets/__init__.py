@@ -7,8 +7,8 @@ from lumbung.models.core.messages import N_
 from lumbung.models.markets import MODEL, MarketSettings, analysis, study
 
 from ...blocks import KeyFigure
-from ...clicks import Placed
 from ...i18n import _, plural
+from ...mapping.clicks import Placed
 from ...scene import Scene
 from ...topic import Changes, FileKind, PlaceScores, Section, Step, Topic
 from ..parts import noting

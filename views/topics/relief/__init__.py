@@ -5,8 +5,8 @@ from lumbung.models.core.messages import N_
 from lumbung.models.relief import MODEL, ReliefSettings, study
 from lumbung.models.relief.inputs import days_of_data
 
-from ...clicks import Placed
 from ...i18n import _
+from ...mapping.clicks import Placed
 from ...topic import Changes, Findings, PlaceScores, Section, Topic
 from . import fleet, sections, service, trade_offs
 from .headline import answer, figures, rules_effect

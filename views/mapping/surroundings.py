@@ -10,8 +10,8 @@ from shapely.geometry import shape
 
 from lumbung.models.places import atlas
 
-from .i18n import language
-from .maps import Frame, Locator, Map, PlaceName, Same, Surroundings
+from ..i18n import language
+from ..maps import Frame, Locator, Map, PlaceName, Same, Surroundings
 
 # A frame wider than so many degrees leaves out these names. Its district borders go with their names.
 WIDEST = {"subdistrict": 0.8, "district": 10, "province": 70}

@@ -11,9 +11,9 @@ from lumbung.models import Model
 from lumbung.models.core.estimates import mark_estimated
 from lumbung.models.core.schema import Column, Table
 
-from .clicks import Placed
-from .i18n import _
-from .maps import Position
+from ..i18n import _
+from ..mapping.clicks import Placed
+from ..maps import Position
 
 Tables = dict[str, pd.DataFrame]
 

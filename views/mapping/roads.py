@@ -12,10 +12,10 @@ import shapely
 from lumbung.models import Case
 from lumbung.models.core.roads import road_map_of
 
+from ..i18n import _
+from ..maps import Dot, Frame, Key, Line, Map, Position
+from ..theme import INK
 from .clicks import Click
-from .i18n import _
-from .maps import Dot, Frame, Key, Line, Map, Position
-from .theme import INK
 
 if TYPE_CHECKING:
     from lumbung.models.places.roads.lines import Lines

@@ -10,9 +10,9 @@ from lumbung.models.core.distance import great_circle
 from lumbung.models.core.messages import Message
 from lumbung.models.core.roads import road_map_of
 
-from .i18n import _
+from ..i18n import _
+from ..topic import Topic
 from .sites import Sites, Tables
-from .topic import Topic
 
 # A marketplace belongs to the case if it lies this near to one of its places.
 NEAR_KM = 3

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from lumbung.models import Case
 
-from .geography import boundary_credit
-from .i18n import _
-from .maps import Map
+from ..geography import boundary_credit
+from ..i18n import _
+from ..maps import Map
 from .roads import on_roads
 from .surroundings import surroundings
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from .maps import Dot, Map
+from ..maps import Dot, Map
 
 # A dot has to grow or shrink by this share of its radius.
 NOTICED = 0.2

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Literal, NamedTuple
 
-from .maps import Position
+from ..maps import Position
 
 
 class Click(NamedTuple):

@@ -8,11 +8,11 @@ import pandas as pd
 from lumbung.models.places import atlas
 from lumbung.models.places.regions import COUNTRY, region_by_code
 
-from .geography import atlas_outline, frame_around, positions, region_frame
-from .i18n import _, say
-from .maps import Dot, Key, Map
-from .theme import GREY, INK, ORANGE, TEAL
-from .topic import Topic
+from ..geography import atlas_outline, frame_around, positions, region_frame
+from ..i18n import _, say
+from ..maps import Dot, Key, Map
+from ..theme import GREY, INK, ORANGE, TEAL
+from ..topic import Topic
 
 # With more places of a kind than this, they are drawn small.
 MANY = 60

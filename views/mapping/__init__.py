@@ -1,0 +1,1 @@
+"""What every map gets, whatever its topic: surroundings, roads, clicks and marks of what changed."""
