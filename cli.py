@@ -40,7 +40,7 @@ _json = click.option("--json", "as_json", is_flag=True, help="Print one JSON obj
     "--out",
     multiple=True,
     type=FILE,
-    help="Write .pdf, .png, .svg, .xlsx, .geojson, .json, .lumbung or .zip.",
+    help="Write .pptx, .pdf, .png, .svg, .xlsx, .geojson, .json, .lumbung or .zip.",
 )
 @click.option("--figure", help="The chart or map for .png and .svg, instead of the main map.")
 def solve(as_json: bool, out: Sequence[Path], figure: str | None, lang: str, **source: Any) -> None:

@@ -16,7 +16,13 @@ Tables = dict[str, pd.DataFrame]
 
 # Suppliers, sites and markets of the study's Table 3.
 SMALL_SIZES = [(suppliers, sites, markets) for markets in (4, 5) for sites in (2, 3) for suppliers in (2, 3)]
-SMALL = {"vehicle_kg": 20, "truck_kg": 30, "truck_cost": 10, "cost_per_km": 1, "cost_per_delay_hour": 0}
+SMALL: dict[str, Any] = {
+    "vehicle_kg": 20,
+    "truck_kg": 30,
+    "truck_cost": 10,
+    "cost_per_km": 1,
+    "cost_per_delay_hour": 0,
+}
 TIMED = {"vehicle_kg": 2000, "truck_kg": 1500, "truck_cost": 100_000, "max_orders": 2}
 _ECHELONS = ("market", "centre", "supplier")
 

@@ -54,8 +54,13 @@ def street_grid(
 
 
 def read_all(path: Path) -> tuple[Nodes, Ways]:
-    nodes = {n.id: (n.lon, n.lat) for n in osmium.FileProcessor(str(path), osmium.osm.NODE)}
-    ways = [([n.ref for n in w.nodes], dict(w.tags)) for w in osmium.FileProcessor(str(path), osmium.osm.WAY)]
+    nodes = {}
+    ways = []
+    for each in osmium.FileProcessor(str(path)):
+        if isinstance(each, osmium.osm.Node):
+            nodes[each.id] = each.lon, each.lat
+        elif isinstance(each, osmium.osm.Way):
+            ways.append(([node.ref for node in each.nodes], dict(each.tags)))
     return nodes, ways
 
 

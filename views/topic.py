@@ -112,6 +112,9 @@ class Topic:
     handout: Callable[[Scene[Any]], Table]
     places: Callable[[Scene[Any]], PlaceScores]
     story: Callable[[Case], Sequence[Step]]
+    # The list setting in which a click on the map toggles a name.
+    toggles: str = ""
+    stops: Callable[[Case], Mapping[str, Sequence[float | None]]] = lambda _: {}
     result_labels: ResultLabels = UNLABELLED
     # The rules that the page opens on with the bundled case.
     opening_rules: Rules = "study"
@@ -121,9 +124,6 @@ class Topic:
     rules_search: Callable[[Scene[Any]], Changes] = lambda _scene: {}
     # The settings that have no effect on this case under the others, and are left off the page.
     hidden_settings: Callable[[Case, Any], Collection[str]] = lambda _case, _settings: ()
-    # The list setting in which a click on the map toggles a name.
-    toggles: str = ""
-    stops: Callable[[Case], Mapping[str, Sequence[float | None]]] = lambda _: {}
     # The tables whose places can be added, moved and removed on the map.
     placed: Sequence[Placed] = ()
     findings: Findings = field(default_factory=Findings)

@@ -50,7 +50,8 @@ class Fleet:
         distance = (
             np.minimum(cost * (ARC / _short_leg(cost, len(sites))), DEAREST_LEG).round().astype(np.int64)
         )
-        duration, self._limit = np.zeros_like(distance), {}
+        duration = np.zeros_like(distance)
+        self._limit: dict[str, Any] = {}
         self._enough = (
             int(sum(self._loads) / self._hold * 1.3) + 3 + sum(2 * kg > self._hold for kg in self._loads)
         )

@@ -1,6 +1,6 @@
 """A case and its settings as the arrays that the methods work on."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
@@ -61,8 +61,12 @@ class CityProblem:
     demand: np.ndarray
     km: np.ndarray
     arc_cost: np.ndarray
-    arc_hours: np.ndarray
-    straight: bool
+    arc_hours: np.ndarray = field(default_factory=lambda: np.zeros(0))
+    straight: bool = False
+
+    def __post_init__(self) -> None:
+        if not self.arc_hours.size:
+            object.__setattr__(self, "arc_hours", np.where(np.isinf(self.km), np.inf, 0.0))
 
     @classmethod
     def of(cls, case: Case, settings: CitySettings) -> "CityProblem":

@@ -35,7 +35,7 @@ def remedies(case: Case, settings: CitySettings, obstacles: Sequence[Obstacle], 
     found: list[Fix] = []
     tried, trying = [Fix()], [(Fix(), obstacles)]
     for _ in range(MOST_CHANGES):
-        stuck = []
+        stuck: list[tuple[Fix, Sequence[Obstacle]]] = []
         for so_far, left in trying:
             # Supply has one fix, and no bearing on the rest.
             supply = {name: kg for each in left for fix in each.fixes for name, kg in fix.supply.items()}

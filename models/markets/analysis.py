@@ -8,8 +8,8 @@ import pandas as pd
 
 from ..core.case import Case
 from ..core.plan import Plan
-from .inputs import MarketSettings
-from .problem import MarketProblem, measure, usual_crowd
+from .inputs import MarketSettings, usual_crowd
+from .problem import MarketProblem, measure
 from .reasons import fewest_market_days
 
 

@@ -12,6 +12,7 @@ from ..core.plan import Plan
 from ..core.problems import Problem
 from ..core.schema import Column, Table, distances_table, name_column, position_columns
 from ..core.settings import Settings, detour_setting, log_steps, setting, steps
+from .ordinary import busiest_market
 
 MAX_WEIGHT = 1e9
 MAX_HOUSEHOLDS = 2_000_000_000
@@ -59,9 +60,14 @@ NEIGHBOURHOODS = Table(
 DISTANCES = distances_table(("neighbourhoods.name",), ("markets.name",))
 
 
-def _twice_the_usual_crowd(case: Case, settings: "MarketSettings") -> int | None:
-    from .problem import usual_crowd  # which imports this module
+def usual_crowd(case: Case, settings: "MarketSettings") -> int:
+    """The baseline's largest crowd: the busiest market's average day."""
+    admitting = settings.hours, settings.minutes_per_shopper, settings.visitor_limit
+    busiest = busiest_market(case, tuple(settings.closed), settings.detour, *admitting)
+    return max(round(busiest / settings.days), min(busiest, 1))
 
+
+def _twice_the_usual_crowd(case: Case, settings: "MarketSettings") -> int | None:
     return 2 * usual_crowd(case, settings) or None
 
 

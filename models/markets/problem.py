@@ -1,14 +1,13 @@
 """A case and its settings as the arrays that the formulation and the analyses work on."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 import pandas as pd
 
 from ..core.case import Case
-from ..core.distance import road_km
 from .inputs import MarketSettings
+from .ordinary import households_a_day, km_to_markets, to_the_nearest
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +36,7 @@ class MarketProblem:
             case["markets"].assign(capacity=all_capacity)[takes_part],
             case["neighbourhoods"][shops],
         )
-        km = _km(case, settings.detour)[np.ix_(shops, takes_part)]
+        km = km_to_markets(case, settings.detour)[np.ix_(shops, takes_part)]
         capacity, spread = all_capacity[takes_part], markets["spread_rate"].to_numpy()
         allowed = np.isfinite(km) if settings.max_km is None else km <= settings.max_km
         visit_cost = np.where(
@@ -74,36 +73,12 @@ class MarketProblem:
         return float(self.day_cost @ days + self.visit_cost[sent > 0] @ sent[sent > 0])
 
     def to_the_nearest(self) -> np.ndarray:
-        """Everyone who has a road to a market goes to the nearest, however full it gets."""
-        sent = np.zeros(self.km.shape, int)
-        if sent.size:
-            sent[np.arange(len(sent)), self.km.argmin(axis=1)] = self.households
-        return np.where(np.isfinite(self.km), sent, 0)
-
-
-@lru_cache(maxsize=2)
-def _km(case: Case, detour: float) -> np.ndarray:
-    """Kept, because a page and the search for a remedy look at one case under many settings."""
-    return road_km(case["neighbourhoods"], case["markets"], detour, case.get("distances"))
-
-
-def usual_crowd(case: Case, settings: MarketSettings) -> int:
-    """The baseline's largest crowd: the busiest market's average day."""
-    deciding = ("closed", "detour", "hours", "minutes_per_shopper", "visitor_limit")
-    busiest = _busiest_market(case, MarketSettings(**{name: getattr(settings, name) for name in deciding}))
-    return max(round(busiest / settings.days), min(busiest, 1))
-
-
-@lru_cache(maxsize=8)
-def _busiest_market(case: Case, settings: MarketSettings) -> int:
-    return int(MarketProblem.of(case, settings).to_the_nearest().sum(axis=0).max(initial=0))
+        return to_the_nearest(self.km, self.households)
 
 
 def daily_capacity(markets: pd.DataFrame, settings: MarketSettings) -> pd.Series:
     """η: the households that each market may admit in a day."""
-    shoppers = markets["kiosks"] * markets["hours"].fillna(settings.hours) * 60 / settings.minutes_per_shopper
-    # The nudge keeps a product such as 48960 x 0.3 from rounding down to one less.
-    return (shoppers * settings.visitor_limit + 1e-6).astype("int64")
+    return households_a_day(markets, settings.hours, settings.minutes_per_shopper, settings.visitor_limit)
 
 
 def measure(problem: MarketProblem, days: np.ndarray, sent: np.ndarray) -> dict[str, float]:

@@ -49,11 +49,8 @@ def district_codes(places: pd.DataFrame) -> dict[str, str]:
     The position has to agree with the name or with the `code`, so a case need not carry its outlines.
     """
     rows = places.reindex(columns=["name", "lat", "lon", "code"]).dropna(subset=["lat", "lon"])
-    return dict(
-        _district_codes(
-            tuple(rows.astype({"code": object}).fillna({"code": ""}).itertuples(index=False, name=None))
-        )
-    )
+    rows["code"] = [code if pd.notna(code) else "" for code in rows["code"]]
+    return dict(_district_codes(tuple(rows.itertuples(index=False, name=None))))
 
 
 @lru_cache(maxsize=16)
