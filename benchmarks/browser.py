@@ -151,7 +151,8 @@ def _cold_start(browser: Any, serve: Callable[[], AbstractContextManager[tuple[s
 
 
 def _move(visit: Any, slider: str, key: str, pause: float = 0.7) -> float:
-    visit.map.wait_for_timeout(1000 * pause)
+    visit.page.wait_for_function(MAPPED)
+    visit.page.wait_for_timeout(1000 * pause)
     visit.page.evaluate(STOPWATCH)
     visit.slider(slider).press(key)
     return float(visit.page.evaluate("window.stopwatch"))

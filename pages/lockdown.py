@@ -10,7 +10,9 @@ from lumbung.views.web.page import show
 def new_case_form(desk: Desk) -> None:
     if "demand" not in desk.case.tables:  # the study's ranges say nothing about households and a ration
         return
-    with st.expander(_("Draw a new case")), st.form("draw", border=False):
+    if not (folded := st.expander(_("Draw a new case"), key="draw-a-case", on_change="rerun")).open:
+        return
+    with folded, st.form("draw", border=False):
         panic_days = st.slider(_("Days of panic buying"), 0, 42, 5, key="draw.days")
         panic = st.slider(_("A community's daily demand in panic"), 0, 400, (120, 160), 5, key="draw.panic")
         calm = st.slider(_("A community's daily demand afterwards"), 0, 400, (80, 100), 5, key="draw.calm")

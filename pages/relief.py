@@ -10,10 +10,14 @@ from lumbung.views.web.page import show
 
 def fleet_and_penalties(desk: Desk) -> None:
     cell_inputs(desk, "vehicles", "count", lambda name: _("Vehicles of type {name}", name=name), step=1)
-    with st.popover(_("Vehicle types and sizes"), width="stretch"), st.container(width=560):
-        table_editor(desk, "vehicles", "sidebar")
-    with st.expander(_("Penalties (Rp a unit)")):
-        cell_inputs(desk, "items", "penalty", say, step=100_000)
+    if (
+        sizes := st.popover(_("Vehicle types and sizes"), width="stretch", key="sizes", on_change="rerun")
+    ).open:
+        with sizes, st.container(width=560):
+            table_editor(desk, "vehicles", "sidebar")
+    if (penalties := st.expander(_("Penalties (Rp a unit)"), key="penalties", on_change="rerun")).open:
+        with penalties:
+            cell_inputs(desk, "items", "penalty", say, step=100_000)
 
 
 show(TOPIC, fleet_and_penalties)

@@ -22,6 +22,8 @@ FLAGS = [
 IDLE = """() => document.querySelector('[data-testid=stApp]')?.dataset.testScriptState === 'notRunning'
     && document.querySelector('.answer:not(.waiting), .lead')
     && !document.querySelector('[data-stale=true]')"""
+DRAWN = """() => [...document.querySelectorAll('iframe')].map((frame) => frame.contentWindow.lumbung)
+    .every((map) => map?.drawing && map.drawing === map.wanted)"""
 FINISHED = """() => !document.querySelector('[data-testid=stProgress]')
     && !document.querySelector('.improving')?.textContent"""
 
@@ -119,6 +121,7 @@ class Visit:
         return self.page.get_by_test_id("stSlider").filter(has_text=label).first.get_by_role("slider")
 
     def click_map(self, lat, lon):
+        self.page.wait_for_function(DRAWN)
         point = self.map.evaluate("at => window.map.latLngToContainerPoint(at)", [lat, lon])
         box = self.page.locator("iframe").first.bounding_box()
         self.page.mouse.click(box["x"] + point["x"] + 1, box["y"] + point["y"] + 1)

@@ -75,7 +75,7 @@ def test_bundled_exports_say_what_is_estimated(pool, name):
 def test_the_brief_in_indonesian(pool):
     with speaking("id", bundled_names=True):
         text = pdf_text(FILES[".pdf"].build(scene_of(pool, "relief")))
-    assert "tiap posko menerima 74,9%" in text
+    assert "setiap posko mendapat 74,9%" in text
     assert "Rp 37,8 miliar" in text
 
 

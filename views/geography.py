@@ -61,8 +61,8 @@ def bundled_features(name: str) -> list[dict[str, Any]]:
 
 
 def positions(table: pd.DataFrame, name: str = "name") -> dict[str, Position]:
-    placed = table.dropna(subset=["lat", "lon"])
-    return dict(zip(placed[name], zip(placed["lon"], placed["lat"], strict=True), strict=True))
+    rows = zip(*(table[column].tolist() for column in (name, "lon", "lat")), strict=True)
+    return {each: (lon, lat) for each, lon, lat in rows if pd.notna(lon) and pd.notna(lat)}
 
 
 def frame_around(points: Iterable[Position], shapes: Iterable[Geometry] = (), room: float = 0.03) -> Frame:

@@ -20,6 +20,8 @@ CACHE_ENTRIES = 600
 WARM_UP_PAUSE = 0.2
 # An answer that has run for this long is a search, which other answers do not queue behind.
 LONG_SECONDS = 1.0
+# The standby worker is replaced only once it is held this long. Starting one would slow a short answer.
+HELD_SECONDS = 3.0
 # An owner who is away for less than this, as during a refresh, keeps their jobs but for speculative ones.
 AWAY_SECONDS = 5.0
 
@@ -183,7 +185,7 @@ class Pool:
                 # A promoted job would starve at its worker's low priority, so it starts again in front.
                 job.giving_way = each in self._back.workers and bool(self._front.busy)
         long = sum(now > each.since + LONG_SECONDS for each in self._front.busy)
-        spare = self._standby and long == len(self._front.busy)
+        spare = self._standby and all(now > each.since + HELD_SECONDS for each in self._front.busy)
         self._staff(self._front, answers, self._most + min(long, self._extra), spare)
         self._staff(self._back, [*background, *hopes[:room]], self._most_background)
 

@@ -222,6 +222,9 @@ def _from_text(kind: type[Settings], name: str, text: str) -> Any:
 
 def _known_names(name: str, typed: Any, source: str, case: Case, problems: list[Problem]) -> Iterator[str]:
     table, column = source.split(".")
+    if set(case[table][column].tolist()).issuperset(map(str, typed)):
+        yield from map(str, typed)
+        return
     names = Names(case[table][column])
     for item in map(str, typed):
         if (found := names.find(item)) is not None:

@@ -6,12 +6,14 @@ Pyomo's own HiGHS interface, and avoids its output capture, which hangs when two
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from importlib import import_module
 from math import inf, isfinite
 from typing import Any
 
 import highspy
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.common.dependencies import DeferredImportCallbackFinder
 from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.repn import generate_standard_repn
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
@@ -20,6 +22,12 @@ from .messages import Message
 from .plan import Status
 from .problems import InputError, Problem
 from .watch import stop_if_cancelled, watcher
+
+# With SciPy, Pyomo would load its statistics too, which takes longer than most solves. SciPy loads a part
+# by itself when it is used. The one that compiling needs comes now, so that no first solve waits for it.
+for _deferred in DeferredImportCallbackFinder._callbacks.get("scipy", ()):
+    _deferred._callback = None
+import_module("scipy.sparse")
 
 _Status = highspy.HighsModelStatus
 _INFEASIBLE = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)

@@ -15,6 +15,9 @@ from typing import IO, Any
 from .garbage import collect_less_often
 from .watch import Cancelled, Watcher, watching
 
+# Loading ahead waits this long after the start or a job, when a page needs the cores to draw itself.
+QUIET_SECONDS = 4.0
+
 
 def send(stream: IO[bytes], *message: Any) -> None:
     pickle.dump(message, stream)
@@ -32,11 +35,14 @@ def main() -> None:
     if warm:
         import_module(warm.pop(0))
     send(replies, "ready", None)
+    quiet = QUIET_SECONDS
     while True:
         with suppress(queue.Empty):
-            send(replies, *_run(*jobs.get(timeout=0.5 if warm else None), replies))
+            send(replies, *_run(*jobs.get(timeout=quiet if warm else None), replies))
+            quiet = QUIET_SECONDS
             continue
         import_module(warm.pop(0))
+        quiet = 0.01
 
 
 def _take_channel() -> tuple[IO[bytes], IO[bytes]]:

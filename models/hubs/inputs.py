@@ -249,14 +249,15 @@ def _case_problems(tables: Mapping[str, pd.DataFrame]) -> Iterator[Problem]:
 
 
 def _settings_problems(case: Case, settings: HubSettings) -> Iterator[Problem]:
-    sites = int(case["districts"]["hub_capacity"].ne(0).sum())
+    is_site = case["districts"]["hub_capacity"].to_numpy() != 0
+    sites = int(is_site.sum())
     if settings.min_hubs > (most := min(sites, settings.max_hubs or sites)):
         cause = Message("No more than {most} hubs can be built. Use at most that.", most=most)
         yield Problem(cause, setting="min_hubs", value=str(settings.min_hubs))
     if settings.max_hubs is not None and len(settings.open_hubs) > settings.max_hubs:
         cause = Message("{count} hubs exist already. Allow at least as many.", count=len(settings.open_hubs))
         yield Problem(cause, setting="max_hubs", value=str(settings.max_hubs))
-    for name in case["districts"].query("hub_capacity == 0")["name"]:
+    for name in case["districts"]["name"][~is_site] if settings.open_hubs else ():
         if name in settings.open_hubs:
             cause = Message("Its hub capacity is 0, which rules out a hub. Change that in the data.")
             yield Problem(cause, setting="open_hubs", value=name)

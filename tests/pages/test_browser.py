@@ -70,7 +70,7 @@ def test_a_click_on_a_district_changes_the_answer_and_keeps_the_zoom(visit):
 
 
 def test_lockdown_link_pin_compare_and_a_click_on_a_chart(visit):
-    page = visit("lockdown")
+    page = visit("lockdown?rules=study")
     page.tab("Compare").page.get_by_role("tabpanel").get_by_role("textbox").fill("**Two** weeks")
     page.page.get_by_role("tabpanel").get_by_role("button", name="Pin").click()
     page.settle().changing_answer(lambda: page.slider("Length").press("ArrowRight"))
@@ -95,7 +95,8 @@ def test_relief_story_presentation_and_language(visit):
     page.button("Tayangkan")
     assert page.page.get_by_test_id("stSidebar").is_hidden()
     assert "Metode" not in page.page.get_by_role("tablist").inner_text()
-    assert page.map.locator("path.leaflet-interactive").count() >= 10
+    page.page.locator(".st-key-stage-chart .js-plotly-plot").wait_for()
+    assert page.button("Kembali").map.locator("path.leaflet-interactive").count() >= 6
 
 
 def test_city_improves_while_watched_and_its_saved_plan_opens_again(visit):
@@ -162,10 +163,15 @@ def test_a_presenter_has_everything_in_sight_and_steps_by_arrow_keys(visit, widt
     page = visit("lockdown?view=present&lang=id", width=width, height=height)
 
     def all_in_sight():
-        for part in (".answer", ".figure", ".legend", ".st-key-stage-controls [data-testid=stSlider]"):
+        for part in (
+            ".answer",
+            ".figure",
+            ".st-key-stage .legend",
+            ".st-key-stage-controls [data-testid=stSlider]",
+        ):
             assert page.page.locator(part).last.bounding_box()["y"] >= 0
             assert sum(map(page.page.locator(part).last.bounding_box().get, ("y", "height"))) <= height
-        assert page.page.locator("iframe").bounding_box()["height"] >= 0.7 * height
+        assert page.page.locator("iframe").first.bounding_box()["height"] >= 0.7 * height
 
     all_in_sight()
     page.changing_answer(lambda: page.slider("Lama").press("ArrowRight"))

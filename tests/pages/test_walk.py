@@ -119,7 +119,9 @@ def test_a_drawn_case_is_too_large_for_a_link_and_says_so_where_nothing_is_store
     monkeypatch.setenv("LUMBUNG_NO_STORE", "1")
     app = visit("lockdown")
     assert "hold 10,256 units" in text_of(app)
-    next(button for button in app.button if button.label == "Draw").click()
+    app.session_state["draw-a-case"] = True
+    next(button for button in rerun(app).button if button.label == "Draw").click()
+    app.session_state["draw-a-case"] = True
     rerun(app).session_state["take-away"] = True
     text = text_of(rerun(app))
     assert "hold 10,256 units" not in text

@@ -63,9 +63,14 @@ def test_from_the_home_page_to_a_picture_of_central_java_with_a_red_zone(browser
         assert [str(len(clicks))] == re.findall(r"takes (\d+) clicks", GUIDE.read_text(encoding="utf-8"))
 
 
-def pick(app, label):
-    next(box for box in app.sidebar.selectbox if box.label == "Region").set_value(label)
+def unfolded(app):
+    app.session_state["own-data"] = True
     return rerun(app)
+
+
+def pick(app, label):
+    next(box for box in unfolded(app).sidebar.selectbox if box.label == "Region").set_value(label)
+    return unfolded(app)
 
 
 def press(app, label):
@@ -102,7 +107,7 @@ def test_the_amount_per_head_moves_the_demand_of_a_plan():
     desk = desk_of(app, "hubs")
     balance = desk.rows("balance")
     desk.edit("balance", balance.assign(production=balance["commodity"].map({"Rice": 140})))
-    next(box for box in rerun(app).number_input if box.label.startswith("Rice")).set_value(0.3)
-    assert 'class="figure"' in text_of(rerun(app))
+    next(box for box in unfolded(app).number_input if box.label.startswith("Rice")).set_value(0.3)
+    assert 'class="figure"' in text_of(unfolded(app))
     assert desk.case["balance"]["demand"].sum() == pytest.approx(4_375_263 * 0.3 / 1000, abs=0.01)
     assert len(desk.rows("balance")) == 27

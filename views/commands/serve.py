@@ -37,6 +37,12 @@ def serve(host: str, port: int | None, no_browser: bool, base_path: str = "", no
     if not re.fullmatch(r"[\w/~-]*(\.[\w/~-]+)*", base_path := base_path.strip("/"), re.ASCII):
         raise click.UsageError(f"--base-path {base_path}: use letters, digits, - and _, with / between.")
     _set_up_store(no_store)
+    from lumbung.models.core.garbage import collect_less_often
+
+    from ..web.workers import pool
+
+    collect_less_often()
+    pool()
     threading.Thread(target=_announce, args=(host, port, not no_browser), daemon=True).start()
     from streamlit.web.cli import main as streamlit
 

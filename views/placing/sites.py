@@ -37,7 +37,10 @@ class Sites:
 
     @property
     def unplaced(self) -> list[str]:
-        return list(self.rows["name"][self.rows[["lat", "lon"]].isna().any(axis=1)].dropna().unique())
+        rows = zip(*(self.rows[column].tolist() for column in ("name", "lat", "lon")), strict=True)
+        return list(
+            dict.fromkeys(n for n, lat, lon in rows if pd.notna(n) and (pd.isna(lat) or pd.isna(lon)))
+        )
 
     @property
     def removable(self) -> list[str]:

@@ -32,7 +32,9 @@ def _card(figure: KeyFigure, before: KeyFigure | None) -> str:
 
 
 def _move(before: KeyFigure | None, now: KeyFigure) -> str:
-    if before is None or not isfinite(before.value - now.value) or change_text(before, now) == MISSING:
+    if before is None or before.unit != now.unit:
+        return ""
+    if not isfinite(before.value - now.value) or change_text(before, now) == MISSING:
         return ""
     was = escape(_("Before the last change: {value}", value=before.text(before.value)))
     return f'<p class="move" title="{was}">{escape(change_text(before, now))}</p>'

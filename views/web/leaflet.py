@@ -6,6 +6,7 @@ scripts and the ground are files on this server, named by their content, which t
 
 import base64
 import json
+from collections import deque
 from collections.abc import Callable
 from functools import cache, lru_cache
 from importlib.util import find_spec
@@ -92,7 +93,11 @@ def show_map(
         mode = ClickMode("shape", "", lambda click: on_click(click.key), "shape")
 
     def clicked() -> None:
-        click = st.session_state[key].get("click")
+        click, at = (st.session_state[key].get(part) for part in ("click", "time"))
+        # A timer's late rerun can bring a click again, and a second toggle would take the first back.
+        if at in (handled := st.session_state.setdefault("map-clicks", deque(maxlen=20))):
+            return
+        handled.append(at)
         if mode and click and click["mode"] == mode.key:
             lon, lat = click["at"]
             mode.act(Click(click["key"], (round(lon, 5), round(lat, 5)), click["reach"]))

@@ -2,10 +2,12 @@
 
 import time
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
+from pathlib import Path
 from typing import Any
 
 import streamlit as st
+from streamlit import runtime
 
 from lumbung.models import Plan
 from lumbung.models.core.jobs import Job, solving
@@ -33,6 +35,8 @@ from .workers import pool, release_jobs
 PATIENCE = 0.3
 # The least time between two drawings of a plan that is still improving.
 REDRAW = 1.0
+# The browser gets this long for the figures and the map before more is sent, and longer for its first map.
+MAP_ALONE_SECONDS, FIRST_MAP_SECONDS = 0.15, 1.0
 
 
 def show(topic: Topic, more_controls: Callable[[Desk], None] | None = None) -> None:
@@ -54,23 +58,28 @@ def show(topic: Topic, more_controls: Callable[[Desk], None] | None = None) -> N
         release_jobs(visitor().id, [job])
     show_address(desk)
     with speaking(language(), has_our_names(desk.case)):
-        say_effect = None
-        if not desk.presenting:
-            with st.sidebar:
-                say_effect = show_sidebar(desk, more_controls)
-        if not (scene := _body(desk, job)):
+        sidebar = cache(partial(show_sidebar, desk, more_controls))
+        # The sidebar fills the wait for a solve. A plan that is at hand goes before it.
+        if job and not job.done:
+            sidebar()
+        scene = _body(desk, job, sidebar)
+        say_effect = sidebar()
+        if not scene:
             return
         if job and scene.plan is not job.value:
             st.fragment(_await_better, run_every=0.3)(job, scene.plan, time.monotonic())
         else:
-            if say_effect:
-                say_effect(scene)
+            say_effect(scene)
             work_ahead(topic, scene, controls.neighbours(desk))
         release_jobs(visitor().id, [*scene.jobs, *filter(None, [job])])
 
 
-def _body(desk: Desk, job: Job | None) -> Scene[Any] | None:
-    row = "presenting" if desk.presenting else "title"
+def _body(desk: Desk, job: Job | None, after_the_map: Callable[[], object]) -> Scene[Any] | None:
+    row = "title" if not desk.presenting else "presenting" if desk.step is None else "presenting-story"
+    if desk.presenting:
+        st.html(Path(__file__).with_name("presenting.css"))
+    elif desk.step is not None:
+        st.html("<style>.stApp { --around-map: 395px; }</style>")
     with st.container(horizontal=True, vertical_alignment="center", key=row):
         write("h1", _(desk.topic.question), "title")
         toolbar.view_buttons(desk)
@@ -96,15 +105,23 @@ def _body(desk: Desk, job: Job | None) -> Scene[Any] | None:
         else:
             answer.html(tag("p", _("There is no plan with these settings."), "answer none"))
             _no_plan(desk, scene, job)
+    if runtime.exists():
+        time.sleep(MAP_ALONE_SECONDS)
+    after_the_map()
     if menu and menu.open:
         with menu, st.container(width=380):
             toolbar.save_menu(desk, scene)
-    if improving and not visitor().has_seen_search:
-        # Loading Plotly blocks the browser, for seconds while a search has the machine. The map goes first.
-        visitor().has_seen_search = True
-        time.sleep(1)
+    _let_the_map_load(improving)
     show_tabs(desk, scene)
     return scene
+
+
+def _let_the_map_load(improving: bool) -> None:
+    """Loading the tabs' scripts blocks a new browser, for seconds while a search has the machine."""
+    seen = visitor()
+    if runtime.exists() and not (seen.has_seen_search if improving else seen.has_seen_map):
+        seen.has_seen_map, seen.has_seen_search = True, seen.has_seen_search or improving
+        time.sleep(FIRST_MAP_SECONDS)
 
 
 def _wait(job: Job, answer: Any) -> Plan | None:

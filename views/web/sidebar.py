@@ -18,6 +18,13 @@ from .state import bound, language_switch, visitor
 
 def show_sidebar(desk: Desk, more_controls: Callable[[Desk], None] | None) -> Callable[[Scene[Any]], None]:
     """Gives the function that adds the line on what the rules change, once the plan is there."""
+    if desk.presenting:
+        return lambda _scene: None
+    with st.sidebar:
+        return _controls(desk, more_controls)
+
+
+def _controls(desk: Desk, more_controls: Callable[[Desk], None] | None) -> Callable[[Scene[Any]], None]:
     language_switch()
     controls.rules_switch(desk)
     effect = st.container(key="rules-effect")
@@ -30,8 +37,9 @@ def show_sidebar(desk: Desk, more_controls: Callable[[Desk], None] | None) -> Ca
     with (more := st.expander(_("More settings"), key="more-settings", on_change="rerun")):
         if more.open:
             _more_settings(desk)
-    with st.expander(_("Use your own data")):
-        own_data.uploader(desk, "sidebar")
+    with (own := st.expander(_("Use your own data"), key="own-data", on_change="rerun")):
+        if own.open:
+            own_data.uploader(desk, "sidebar")
 
     def say_effect(scene: Scene[Any]) -> None:
         with effect:

@@ -62,11 +62,11 @@ def site_modes(desk: Desk, tables: Tables, bare: bool = False) -> Iterator[Click
         nouns = [_(placed.noun) for placed in desk.topic.placed]
         noun = nouns[0] if len(nouns) == 1 else _("{one:raw} or {other:raw}", one=nouns[0], other=nouns[1])
         hint = _("Click the {noun:raw} to move.", noun=noun)
-        yield ClickMode(
-            "move", _("Move a {noun:raw}", noun=noun), partial(_move, desk), "move", hint, handles
-        )
+        short = nouns[0] if len(nouns) == 1 else _("place")
+        title = _("Move a {noun:raw}", noun=short)
+        yield ClickMode("move", title, partial(_move, desk), "move", hint, handles)
     if removable:
-        title, hint = _("Remove a {noun:raw}", noun=noun), _("Click the {noun:raw} to remove.", noun=noun)
+        title, hint = _("Remove a {noun:raw}", noun=short), _("Click the {noun:raw} to remove.", noun=noun)
         yield ClickMode("remove", title, partial(_remove, desk), "place", hint, removable)
 
 

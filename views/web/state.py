@@ -24,6 +24,7 @@ class Visitor:
     language: str
     street_tiles: bool = False
     has_seen_search: bool = False
+    has_seen_map: bool = False
     desks: dict[str, Desk] = field(default_factory=dict)
     # `id` ends with the connection. This stays the same for a browser.
     owner: str = field(default_factory=owner)

@@ -1,4 +1,7 @@
-"""The server's one pool of workers, shared by all visitors."""
+"""The server's one pool of workers, shared by all visitors.
+
+Streamlit is imported late, so that the first worker can load while it does.
+"""
 
 import os
 import threading
@@ -8,8 +11,6 @@ from contextlib import asynccontextmanager, suppress
 from functools import cache
 from importlib import import_module
 from typing import Any
-
-from streamlit import net_util, runtime
 
 from lumbung.models import NAMES
 from lumbung.models.core.garbage import collect_less_often
@@ -42,6 +43,8 @@ def _pool() -> Pool:
 
 
 def _is_present(owner: str) -> bool:
+    from streamlit import runtime
+
     if not owner.startswith(VISITOR) or not runtime.exists():
         return True
     return runtime.get_instance().is_active_session(owner.removeprefix(VISITOR))
@@ -69,6 +72,8 @@ def _tidy_store() -> None:
 
 def forgo_address_lookups() -> None:
     """Streamlit asks outside hosts for this machine's address when a request has an unknown origin."""
+    from streamlit import net_util
+
     for lookup in ("get_external_ip", "get_internal_ip"):
         setattr(net_util, lookup, lambda: None)
 

@@ -66,7 +66,7 @@ def figures(scene: HubScene) -> list[KeyFigure]:
         lacking = KeyFigure(
             _("Short (t a day)"), max(0, metrics["demand"] - metrics["supplied"]), demand - supplied
         )
-    elif min(now, before) >= 1e6 or (now == 0 and before >= 1e6):
+    elif min(now, before) >= 1e6:
         lacking = KeyFigure(_("Daily rations short"), now / 1e6, before / 1e6, ",.1f", _("{} million"))
     else:
         lacking = KeyFigure(_("Daily rations short"), now, before)

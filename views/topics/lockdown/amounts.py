@@ -17,7 +17,9 @@ LockdownScene = Scene[LockdownSettings]
 
 def safety_stocks(plan: Plan) -> pd.Series:
     """Rounded up once, so that the parts add up everywhere and none falls short."""
-    exact = plan["stock"].query("day == 0").set_index("centre")["quantity"]
+    stock = plan["stock"]
+    first = stock["day"].to_numpy() == 0
+    exact = pd.Series(stock["quantity"].to_numpy()[first], pd.Index(stock["centre"][first]), name="quantity")
     step = 1 if exact.sum() >= 100 else 0.01
     stocks: pd.Series = np.ceil(exact / step - 1e-4).abs() * step
     return stocks
