@@ -28,10 +28,13 @@ STOPWATCH = """(name) => new Promise((done) => {
         const chart = panel()?.querySelector('.js-plotly-plot');
         const drawn = chart?.data && JSON.stringify(chart.data.map((series) => series.x));
         if (drawn !== points) [points, changed] = [drawn, now()];
-        const complete = drawn && !document.querySelector('[data-testid=stProgress], [data-stale=true]')
+        const charts = [...document.querySelectorAll('[class*=st-key-chart-]')];
+        const complete = panel()?.querySelector('.caption')
+            && charts.every((each) => each.querySelector('.js-plotly-plot')?.data)
+            && !document.querySelector('.st-key-progress-tab .stElementContainer, [data-stale=true]')
             && document.querySelector('[data-testid=stApp]').dataset.testScriptState === 'notRunning'
             && panel().id === tab.getAttribute('aria-controls');
-        complete ? done([changed, now()]) : setTimeout(look, 25);
+        complete || now() > 60 ? done([changed, now()]) : setTimeout(look, 50);
     };
     tab.click();
     setTimeout(look, 100);

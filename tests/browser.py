@@ -24,7 +24,8 @@ IDLE = """() => document.querySelector('[data-testid=stApp]')?.dataset.testScrip
     && !document.querySelector('[data-stale=true]')"""
 DRAWN = """() => [...document.querySelectorAll('iframe')].map((frame) => frame.contentWindow.lumbung)
     .every((map) => map?.drawing && map.drawing === map.wanted)"""
-FINISHED = """() => !document.querySelector('[data-testid=stProgress]')
+FINISHED = """() =>
+    !document.querySelector('[data-testid=stProgress], .st-key-progress-tab .stElementContainer')
     && !document.querySelector('.improving')?.textContent"""
 
 

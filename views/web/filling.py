@@ -1,7 +1,8 @@
 """Parts of a page that fill as background work arrives, while the rest of the page is left alone."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from itertools import count
 from typing import Any
 
@@ -17,26 +18,48 @@ from .desk import Desk
 from .markup import write
 from .workers import pool
 
-# How often waiting work is looked at, and the least time between two drawings of it.
-TICK, REDRAW = 0.25, 1.2
+# How often waiting work is looked at, and how often a part of it is drawn. Both take the solves' cores.
+TICK, REDRAW = 0.4, 4.0
 
 
-def filling(key: str, desk: Desk, scene: Scene[Any], draw: Callable[[Scene[Any]], None]) -> None:
-    """Draws now, and again whenever more of the work that `draw` asked of the scene is done."""
+def filling(
+    key: str,
+    desk: Desk,
+    scene: Scene[Any],
+    draw: Callable[[Scene[Any]], Sequence[Job] | None],
+    progress: bool = False,
+) -> None:
+    """Draws now, and again as the work that `draw` asked of the scene is done.
+
+    `draw` may give the jobs of its first unfinished block, which is then shown as soon as it is complete.
+    """
     spoken, looked_at = (language(), has_our_names(scene.case)), _view_of(desk)
 
     def part() -> None:
         # One of this part's own widgets may have changed what the whole page shows.
         if _view_of(desk) != looked_at:
             st.rerun()
-        own = scene.anew()
+        own, top = scene.anew(), st.container(key=f"progress-{key}") if progress else None
         with speaking(*spoken):
-            draw(own)
+            first = draw(own)
             if failed := next((job for job in own.jobs if job.error), None):
                 failure(failed, key)
         scene.jobs += own.jobs
         if own.unfinished:
-            st.fragment(_await, run_every=TICK)(key, own.unfinished, time.monotonic(), count())
+            since, calls = time.monotonic(), count()
+
+            def tick() -> None:
+                # The first call is part of the drawing, and must not cut it short.
+                if next(calls) and _is_due(own.unfinished, first or own.unfinished, since):
+                    # Streamlit reruns a named fragment only from a callback, which a tick amounts to.
+                    with ThreadState.scoped(run_location=RunLocation.CALLBACK):
+                        st.rerun(key)
+                if progress:
+                    with speaking(*spoken):
+                        _progress(set(own.jobs))
+
+            with top or nullcontext():
+                st.fragment(tick, run_every=TICK)()
 
     st.fragment(part, key=key)()
 
@@ -50,11 +73,11 @@ def _view_of(desk: Desk) -> tuple[Any, ...]:
     return desk.case, desk.settings, dict(desk.choices), dict(desk.pins), desk.step, len(desk.refused)
 
 
-def _await(key: str, unfinished: list[Job], since: float, calls: Iterator[int]) -> None:
-    done = [job.done for job in unfinished]
-    # The first call is part of the drawing, and must not cut it short.
-    ticked = next(calls) > 0
-    if ticked and (all(done) or (any(done) and time.monotonic() > since + REDRAW)):
-        # Streamlit reruns a named fragment only from a callback, which a tick amounts to.
-        with ThreadState.scoped(run_location=RunLocation.CALLBACK):
-            st.rerun(key)
+def _is_due(unfinished: Sequence[Job], first: Sequence[Job], since: float) -> bool:
+    waited, done = time.monotonic() - since, [job.done for job in unfinished]
+    return all(done) or (waited > 1 and all(job.done for job in first)) or (waited > REDRAW and any(done))
+
+
+def _progress(jobs: set[Job]) -> None:
+    done = sum(job.done for job in jobs)
+    st.progress(done / len(jobs), _("Working: {done} of {total} done", done=done, total=len(jobs)))

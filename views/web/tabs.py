@@ -6,6 +6,8 @@ from typing import Any
 
 import streamlit as st
 
+from lumbung.models.core.jobs import Job
+
 from ..i18n import _
 from ..scene import Scene
 from ..topic import Section
@@ -23,7 +25,7 @@ def show_tabs(desk: Desk, scene: Scene[Any]) -> None:
     tabs: dict[str, tuple[str, Callable[[], None]]] = {
         section.key: (
             _(section.title),
-            partial(filling, "tab", desk, scene, partial(_section, desk, section)),
+            partial(filling, "tab", desk, scene, partial(_section, desk, section), progress=True),
         )
         for section in sections
     }
@@ -39,15 +41,14 @@ def show_tabs(desk: Desk, scene: Scene[Any]) -> None:
         tabs[current][1]()
 
 
-def _section(desk: Desk, section: Section, scene: Scene[Any]) -> None:
-    renderer, waiting = Renderer(desk, scene), st.empty()
+def _section(desk: Desk, section: Section, scene: Scene[Any]) -> list[Job]:
+    """Gives the jobs that its first unfinished block waits for."""
+    renderer, first = Renderer(desk, scene), list[Job]()
     scene.ask = renderer.ask
-    renderer.draw(section.build(scene))
-    if scene.unfinished:
-        left, total = len(set(scene.unfinished)), len(set(scene.jobs))
-        waiting.progress(
-            1 - left / total, _("Working: {done} of {total} done", done=total - left, total=total)
-        )
+    for block in section.build(scene):
+        first = first or list(scene.unfinished)
+        renderer.draw([block])
+    return first
 
 
 def _compare(desk: Desk, scene: Scene[Any]) -> None:
