@@ -107,10 +107,10 @@ def _waiting_against_length(scene: LockdownScene, swept: Swept) -> Chart:
 
 
 def _stock_against_waiting(scene: LockdownScene) -> Chart:
-    swept = scene.sweep({"weight_shortage": weight} for weight in (0.05, 0.1, 0.2, 0.3, 0.7, 2, 5))
-    series = [
-        curve(_("Best plans as α moves"), swept, total_stock, "backlog"),
-        this_plan(scene, total_stock, "backlog"),
-    ]
+    """A reserve leaves nobody waiting whatever the weight, so the curve is for plans without one."""
+    bare = {"confidence": None} if scene.settings.confidence else {}
+    swept = scene.sweep({"weight_shortage": weight, **bare} for weight in (0.05, 0.1, 0.2, 0.3, 0.7, 2, 5))
+    label = _("Best plans with no reserve, as α moves") if bare else _("Best plans as α moves")
+    series = [curve(label, swept, total_stock, "backlog"), this_plan(scene, total_stock, "backlog")]
     x, y = Axis(stock_label(scene)), Axis(_("Waiting (unit-days)"), zero=True)
     return Chart("stock-against-waiting", _("Stock against waiting"), x, y, series)
