@@ -25,6 +25,8 @@ from .sites import Choice, Estimate, promising_choices
 ITERATIONS_PER_PAIR = 4
 # With this many stops, a vehicle can be filled to the brim at little cost.
 MANY_STOPS = 7
+# A heat is short, and can go badly by luck. So many of the best by the estimate go on whatever it gave.
+FAVOURITES = 4
 
 
 @dataclass
@@ -64,7 +66,9 @@ class Race:
         runners: list[Runner] = []
         yield from self._heats(runners, field_size)
 
+        favourites = runners[: min(FAVOURITES, field_size // 4)]
         runners = self._leading(runners, field_size // 2, 0.1)
+        runners += [each for each in favourites if each not in runners]
         intervals = self._intervals(runners[0].choice, field_size // 2 + 1)
         rivals = product(runners[: field_size // max(len(intervals), 4)] or runners[:1], intervals)
         ample = 0.1 * clock.left > self._starting

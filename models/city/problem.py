@@ -149,8 +149,8 @@ class CityProblem:
         return ANY_HOURS if shift is None else min(shift, 24 * interval) * (1 + 1e-10)
 
     def most_load(self, interval: float) -> float:
-        """The kg a day that one route can deliver."""
-        return self.settings.vehicle_kg / interval * (1 + 1e-10)
+        """The kg a day that one route can deliver. The margin is wider than that of a cycle at its limit."""
+        return self.settings.vehicle_kg / interval * (1 + 3e-10)
 
     def fits(self, route: Route, interval: float) -> bool:
         return route.load <= self.most_load(interval) and route.hours <= self.most_hours(interval)

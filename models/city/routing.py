@@ -21,6 +21,7 @@ NEARLY_BEST = 1.01
 # The temperature, in short legs, at the start of a fresh search. Each search cools to an eighth of its start.
 HOT, COOLING = 0.8, 8
 ITERATIONS_BETWEEN_UPDATES = 30
+REPAIRS = 3
 
 _neighbours: WeakKeyDictionary[CityProblem, Any] = WeakKeyDictionary()
 
@@ -75,6 +76,12 @@ class Routing:
             if iteration % between_deals == 0 and self._way != "free":
                 current = fleet.solution([self._either_way(*route) for route in fleet.routes(current)], rng)
                 improve = self._local_search() if self._way == "fleet" else improve
+        # A short search can end before the prices have risen enough to keep it within the limits.
+        for _ in range(REPAIRS if best is None else 0):
+            penalties.raise_steeply()
+            if (current := improve(current, penalties.judging, exhaustive=True)).is_feasible():
+                best = current
+                break
         self._routes = fleet.routes(best or current)
         routes = [self._problem.route(*stops) for stops in self._routes]
         return routes if best and all(self._problem.fits(route, self._interval) for route in routes) else None
@@ -121,6 +128,10 @@ class _Penalties:
         change = np.where(np.mean(self._kept, axis=0) < self._targets, self.STEP, 1 / self.STEP)
         self._prices = np.clip(self._prices * change, self._usual / 30, self._usual * 1e4)
         self._kept.clear()
+        self._set()
+
+    def raise_steeply(self) -> None:
+        self._prices = np.minimum(10 * self._prices, self._usual * 1e4)
         self._set()
 
     def _set(self) -> None:

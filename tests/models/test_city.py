@@ -106,7 +106,8 @@ def test_exact_against_brute_force_over_routes_and_a_grid_of_cycles(seed):
     assert least * 0.98 < city.solve(case, settings).objective <= least
 
 
-@pytest.mark.parametrize(("seed", "size"), list(enumerate(SMALL_SIZES, 100)))
+# In the last two, a market fills a vehicle to the last digit, and a short search ends overloaded.
+@pytest.mark.parametrize(("seed", "size"), [*enumerate(SMALL_SIZES, 100), (13, (3, 2, 5)), (22, (2, 3, 5))])
 def test_best_reaches_the_optimum_and_nothing_beats_exact(seed, size):
     case = MODEL.load(small_case(seed, *size))
     exact, best, annealing = (
