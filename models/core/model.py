@@ -18,6 +18,7 @@ from .messages import Message
 from .plan import Plan
 from .problems import Problem, raise_if_any
 from .region import estimate_notes, region_tables
+from .road_notes import road_notes
 from .schema import Table
 from .settings import S, Settings, derived_defaults, parse_settings
 from .watch import Clock, watcher, watching
@@ -154,7 +155,7 @@ class Model(Generic[S]):
             elif name in self.estimates and self._is_mostly_bundled(name, table):
                 notes.append(self.estimates[name])
             notes += [*self._kept_columns(case, name), *estimate_notes(self, name, table)]
-        return tuple(dict.fromkeys([*notes, *roads.road_notes(self.tables, case)]))
+        return tuple(dict.fromkeys([*notes, *road_notes(self.tables, case)]))
 
     def is_home(self, case: Case) -> bool:
         """Whether the case is about the bundled region, so that its outline and presets apply."""

@@ -6,15 +6,9 @@ from itertools import combinations
 import pytest
 import shapely
 
-from tests.browser import Visit, server
+from tests.browser import Visit
 
 pytestmark = pytest.mark.xdist_group("browser")
-
-
-@pytest.fixture(scope="module")
-def address(browser):
-    with server() as (started, _process):
-        yield started
 
 
 @pytest.fixture

@@ -18,12 +18,6 @@ from tests.roads.networks import BRIDGE, RIVER, extract, river_town
 pytestmark = pytest.mark.xdist_group("browser")
 
 
-@pytest.fixture(scope="module")
-def address(browser):
-    with server() as (started, _process):
-        yield started
-
-
 @pytest.fixture
 def visit(browser, address):
     visits = []

@@ -13,6 +13,7 @@ from lumbung.models.core import roads
 from lumbung.models.core.jobs import Job, Task
 from lumbung.models.core.messages import Message
 from lumbung.models.core.problems import Problem
+from lumbung.models.core.road_notes import closure_notes
 
 from ..i18n import _, say, speaking
 from ..mapping.clicks import Click, ClickMode
@@ -89,11 +90,7 @@ def road_messages(desk: Desk) -> None:
         st.fragment(_progress, run_every=0.5)(desk, reading.job, _("Reading the roads…"), _("Stop reading"))
     if st.session_state.get(f"{_slot(desk)}.offer") is desk.draft:
         _offer_marketplaces(desk, "page")
-    if (
-        desk.case.roads
-        and not desk.problems
-        and (notes := roads.closure_notes(roads.road_map_of(desk.case.roads)))
-    ):
+    if desk.case.roads and not desk.problems and (notes := closure_notes(roads.road_map_of(desk.case.roads))):
         with st.container(horizontal=True, vertical_alignment="center"):
             write("p", " ".join(map(say, notes)), "alert")
             st.button(_("Open all roads"), on_click=_close, args=(desk, ()), type="tertiary")

@@ -1,4 +1,4 @@
-// Turns a click, or Enter on the cross in the middle, into what the chosen mode asks for. See views/clicks.py.
+// Turns a click, or Enter on the cross in the middle, into what the chosen mode asks for. See views/mapping/clicks.py.
 
 // How near a click has to be, in pixels.
 const REACH = 14;
