@@ -24,6 +24,8 @@ NEAREST_HUBS = 4
 NEW_FLOWS = 3
 # A wider gap after two rounds calls for other means: fresh prices, and then the solver.
 STUCK = 0.02
+# With more sites the first round takes too long to wait for, so a rough plan follows its first climb.
+MANY_SITES = 300
 # Each round's climbs, as rounding and steps. The first is short, so that there is soon a plan to look at.
 ROUNDS = (
     ((1, 50), (0.3, 70), (0.1, 80)),
@@ -64,7 +66,10 @@ def solve_by_pricing(
         if not is_done() and not (keep.guard and best):
             offer(_dive(start, prices, min(rounding, 0.05), turns, clock))
 
-    go_round(ROUNDS[0], 8)
+    if is_vast := len(prices.sites) > MANY_SITES and not keep.guard:
+        prices.climb(*ROUNDS[0][0], clock)
+        offer(_rough(start, prices, clock))
+    go_round(ROUNDS[0][is_vast:], 8)
     go_round(ROUNDS[1], 30)
     if keep.guard:  # its hubs are settled, so only the bound could still improve
         return best, prices.bound / rupiah
@@ -83,6 +88,20 @@ def solve_by_pricing(
         listed = prices.within(sites, prices.built).useful_flows(NEAREST_HUBS) | (best.flow > 0)
         offer(cheapest(problem, keep, listed, rupiah, Clock(0.93 * clock.left), offer, best.cost)[0])
     return best, prices.bound / rupiah
+
+
+def _rough(start: Start, prices: Prices, clock: Clock) -> Solution | None:
+    """Settles all hubs at once: each where its neighbourhood's shares of a hub add up to one."""
+    built, left = prices.built.copy(), prices.leaning * ~prices.built
+    apart = np.where(start.problem.linked, start.problem.ways.km, np.inf)
+    while left.sum() >= 0.5:
+        built[hub := left.argmax()] = True
+        nearest = np.argsort(apart[hub])
+        left[nearest[: np.searchsorted(left[nearest].cumsum(), 1) + 1]] = left[hub] = 0
+    built = start.hubs(built, prices.leaning)
+    prices = prices.within(built, built)
+    prices.climb(0.1, 40, clock)
+    return start.routed(built, prices.useful_flows(NEW_FLOWS), clock)
 
 
 def _dive(start: Start, prices: Prices, rounding: float, turns: int, clock: Clock) -> Solution | None:
