@@ -14,7 +14,7 @@ write(
     "p",
     _(
         "Lumbung is the village granary. Pick a question, move a slider, and get a checked plan on a map. "
-        "Take it away as a picture, a brief or a spreadsheet, or bring your own region's data."
+        "Take it away as a picture, slides or a spreadsheet, or bring your own region's data."
     ),
     "lead",
 )

@@ -186,6 +186,31 @@ def test_totals_by_their_words_and_sums(rows, question):
     assert column(load("city", files, LIKELY), "suppliers", "supplier") == ["East", "West", "North"]
 
 
+def test_a_commodity_that_adds_up_the_others_in_every_district():
+    text = "district,commodity,demand,production\n" + "".join(
+        f"{name},Rice,{rice},5\n{name},Eggs,2,1\n{name},Pangan,{rice + 2},6\n"
+        for name, rice in (("Arga", 10), ("Bayu", 20), ("Citra", 30))
+    )
+    files = DISTRICTS | {"balance.csv": text}
+    assert asked("hubs", files) == {"totals": "drop"}
+    assert sum(column(load("hubs", files, LIKELY), "balance", "demand")) == 66
+
+
+def test_subtotals_with_positions_and_round_figures():
+    rows = (
+        ("Kecamatan Utara", 300),
+        ("A", 100),
+        ("B", 200),
+        ("Kecamatan Selatan", 900),
+        ("C", 400),
+        ("D", 500),
+    )
+    text = "nama,lat,lon,KK\n" + "".join(f"{name},-7.0{n},110,{kk}\n" for n, (name, kk) in enumerate(rows))
+    files = MARKETS | {"neighbourhoods.csv": text}
+    assert asked("markets", files) == {"totals": "drop"}
+    assert column(load("markets", files, LIKELY), "neighbourhoods", "name") == ["A", "B", "C", "D"]
+
+
 def test_sums_by_chance_are_no_totals():
     rows = (
         "Total Buah Segar,Rice,250\nEast,Rice,100\nWest,Rice,200\n"

@@ -111,3 +111,9 @@ def test_the_amount_per_head_moves_the_demand_of_a_plan():
     assert 'class="figure"' in text_of(unfolded(app))
     assert desk.case["balance"]["demand"].sum() == pytest.approx(4_375_263 * 0.3 / 1000, abs=0.01)
     assert len(desk.rows("balance")) == 27
+
+
+def test_a_region_with_the_same_names_does_not_inherit_the_bundled_red_zones():
+    desk = desk_of(pick(visit("hubs"), "Jawa Barat (West Java)"), "hubs")
+    desk.edit("balance", desk.rows("balance").assign(production=100.0))
+    assert (desk.case.region, desk.settings.rules, desk.settings.red_zones) == ("32", "field", ())

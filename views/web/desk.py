@@ -113,6 +113,11 @@ class Desk:
         # The study's rules are for reproducing the study. Another region starts with those for the field.
         moved = not model.is_home(case) and (model.is_home(self.case) or case.region != self.case.region)
         values = model.chosen(self.case, self.settings)
+        if moved and case.region:
+            # The whole country has West Java's names too, but nobody chose that case's red zones for it.
+            values = {
+                name: value for name, value in values.items() if not self.settings.control(name).names_from
+            }
         if moved and self.settings.rules != "field":
             governed = self.settings.field_rules()
             values = {name: value for name, value in values.items() if name not in governed} | {

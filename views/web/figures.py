@@ -17,9 +17,11 @@ from .markup import tag
 def show_figures(topic: Topic, scene: Scene[Any]) -> None:
     figures, asked = topic.figures(scene), (scene.case.fingerprint, scene.settings)
     slot = f"figures.{topic.model.name}"
-    last_asked, last, before = st.session_state.get(slot, (asked, (), ()))
-    before = before if last_asked == asked else last
-    st.session_state[slot] = asked, figures, before
+    where = scene.case.region, scene.at_home
+    last_where, last_asked, last, before = st.session_state.get(slot, (where, asked, (), ()))
+    # Another region's figures are no earlier state of this one's.
+    before = () if last_where != where else before if last_asked == asked else last
+    st.session_state[slot] = where, asked, figures, before
     earlier = {figure.label: figure for figure in before}
     cards = "".join(_card(figure, earlier.get(figure.label)) for figure in figures)
     st.html(f'<div class="figures">{cards}</div>')

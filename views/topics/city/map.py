@@ -11,6 +11,9 @@ from ...scene import Scene
 from ...theme import GREEN, GREY, INK, MUTED, PALE_SERIES, SERIES, series_colour
 from .schedule import route_names
 
+# Up to this many markets all are named.
+FEW_MARKETS = 25
+
 
 def idle_markets(scene: Scene[CitySettings]) -> list[str]:
     names = scene.case["markets"]["name"]
@@ -50,7 +53,7 @@ def draw(scene: Scene[CitySettings]) -> Map:
         )
         for stop, name in enumerate(stops[row.route], 1):
             label, tip = (
-                f"{stop}. {name}" if row.route == picked else "",
+                f"{stop}. {name}" if row.route == picked else name if len(markets) <= FEW_MARKETS else "",
                 [_("Stop {stop} of route {route}", stop=stop, route=row.route)],
             )
             tip.append(_("First run arrives at {time}", time=arrives[name]))

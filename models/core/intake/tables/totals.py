@@ -114,7 +114,11 @@ class _Evidence:
         self.titled = _matching(suspects, lambda name: len(name) > 3 and f" {name} " in f" {around} ")
         self.called_province = _rare(names, suspects, _LARGER_AREA.match)
         self.province = _rare(names, names.where(self.parts.gt(1) | self.frames_all), _is_province)
-        self.stranger = (listed or self.placed.any()) | _rare(names, suspects, _SMALLER_AREA.match)
+        self.called_area = _rare(names, suspects, _SMALLER_AREA.match)
+        self.stranger = (listed or self.placed.any()) | self.called_area
+        # Chance does not make one name the sum of the others in group after group.
+        sums_up = (whole & (self.size > 2)).groupby(names, dropna=False)
+        self.always_sum = (sums_up.transform("sum") > 2) & (sums_up.transform("mean") > 0.8)
         self.heads_its_group = _heads_its_group(rows, axis, amounts, group)
 
     def sure(self) -> pd.Series:
@@ -137,7 +141,10 @@ class _Evidence:
         )
         unplaced |= self.wordy & self.largest
         placed = self.frames_all & self.precise & (self.size > 5)
-        return ((unplaced & ~self.placed) | placed) & ~self.real
+        # Even with round figures or a position: areas whose members make up the rest of the table.
+        heads = (self.exact_parts > 1) & (self.precise | self.called_area)
+        placed |= heads & (heads.sum() > 1 and (self.exact_parts[heads] + 1).sum() == len(heads))
+        return ((unplaced & ~self.placed) | placed | self.always_sum) & ~self.real
 
     def faint(self) -> pd.Series:
         return self.frames_all & ~self.placed & ~self.real & (self.group.nunique() == 1)
