@@ -53,15 +53,11 @@ def run(names: Sequence[str]) -> Iterator[Result]:
         floor, ours = zip(*starts, strict=True)
         yield typical("The floor, from the command to the map", floor)
         yield _against("From the command to the first map", ours, floor, 1.5)
-        with _floor() as (address, _process):
-            visit = Visit(browser, address).open("")
-            floor = tuple(_move(visit, "Radius", "ArrowRight") for _ in range(2 * STEPS))
-            visit.context.close()
-        yield typical("The floor, a move", floor)
-        with server() as (address, _process):
+        with _floor() as (bare_address, _bare_process), server() as (address, _process):
+            bare = Visit(browser, bare_address).open("")
             visit = Visit(browser, address).open("markets").settle(finished=True)
             for name in (name for name in names if name in SLIDERS):
-                yield from _sliders(visit, name, floor)
+                yield from _sliders(visit, name, bare)
             if "markets" in names:
                 links = (link_to("markets", seed=seed, tab="trade-offs") for seed in range(11, 11 + STEPS))
                 moves = [_move(visit.open(link), "ω1", "ArrowLeft") for link in links]
@@ -94,7 +90,7 @@ def opening(visit: Any, link: str) -> float:
     return time.perf_counter() - start
 
 
-def _sliders(visit: Any, name: str, floor: Sequence[float]) -> Iterator[Result]:
+def _sliders(visit: Any, name: str, bare: Any) -> Iterator[Result]:
     start, slider, key = SLIDERS[name]
     # Only a page's first move is sure to be new: the stops next to it are then worked out ahead.
     new = []
@@ -103,13 +99,17 @@ def _sliders(visit: Any, name: str, floor: Sequence[float]) -> Iterator[Result]:
     yield typical(f"{name}, a new setting", new, 1)
     onward = [_move(visit, slider, key, pause=2) for _ in range(3)]
     yield typical(f"{name}, the next stop after 2 s of reading", onward, 1)
-    seen = [_move(visit, slider, each) for each in (*[BACK[key]] * 3, *[key] * 3)]
+    # In turns with the floor, since the machine's speed drifts.
+    keys = (*[BACK[key]] * 3, *[key] * 3)
+    seen, floor = zip(
+        *((_move(visit, slider, each), _move(bare, "Radius", each)) for each in keys), strict=True
+    )
     yield _against(f"{name}, a setting seen before", seen, floor, 1.3)
 
 
 def _against(what: str, seconds: Sequence[float], floor: Sequence[float], times: float) -> Result:
     ratio = median(seconds) / median(floor)
-    measured = f"{typical(what, seconds).measured}: {ratio:.2f} times the floor"
+    measured = f"{typical(what, seconds).measured}: {ratio:.2f} times the floor of {median(floor):.2f} s"
     return Result(what, measured, f"at most {times:g} times", ratio <= times)
 
 

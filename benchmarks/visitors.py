@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterator, Sequence
 from random import Random
+from statistics import median
 
 import psutil
 
@@ -13,31 +14,55 @@ from .measure import Result, at_most
 SECONDS = 120
 VISITORS = 5
 LONGEST_WAIT = 6
+# Runs in each page, so that a wait holds nothing of the driver's rounds of the other four. A page takes
+# a moment to notice a move, so none counts as done within the first second.
+STOPWATCH = f"""() => {{
+    window.waits = [];
+    const idle = {IDLE};
+    window.begin = () => {{
+        const start = (window.since = performance.now());
+        const look = () => {{
+            if (!idle()) return setTimeout(look, 100);
+            waits.push((performance.now() - start) / 1000);
+            window.since = null;
+        }};
+        setTimeout(look, 1000);
+    }};
+}}"""
+# Clicks a tab, or focuses a slider. False while the last move is unanswered.
+MOVE = """([onTab, draw]) => {
+    const kind = onTab ? '[role=tab]' : '[data-testid=stSlider] input';
+    const all = [...document.querySelectorAll(kind)].slice(0, 3);
+    if (window.since || !all.length) return false;
+    all[Math.floor(draw * all.length)][onTab ? 'click' : 'focus']();
+    begin();
+    return true;
+}"""
+WAITS = "[...waits, window.since ? (performance.now() - since) / 1000 : 0]"
+FAULTS = ".failure, [data-testid=stException]"
 
 
 def run(names: Sequence[str]) -> Iterator[Result]:
-    rng, memory, waits, errors = Random(0), [], [], 0
+    rng, memory, errors = Random(0), [], []
     with server() as (address, process), chromium() as browser:
         visits = [Visit(browser, address).open(names[number % len(names)]) for number in range(VISITORS)]
+        for visit in visits:
+            visit.page.evaluate(STOPWATCH)
         start = time.monotonic()
-        moved = dict.fromkeys(visits, start)
         while (now := time.monotonic()) < start + SECONDS:
-            for visit in (visit for visit in visits if now > moved[visit] + 1 and visit.page.evaluate(IDLE)):
-                waits.append(time.monotonic() - moved[visit])
-                errors += visit.page.locator(".failure, [data-testid=stException]").count()
-                if rng.random() < 0.15:
-                    visit.page.get_by_role("tab").nth(rng.randrange(3)).dispatch_event("click")
-                else:
-                    visit.page.get_by_role("slider").nth(rng.randrange(3)).press(
-                        rng.choice(["ArrowLeft", "ArrowRight"])
-                    )
-                moved[visit] = time.monotonic()
+            for visit in visits:
+                errors += visit.page.locator(FAULTS).all_inner_texts()
+                if visit.page.evaluate(MOVE, [on_tab := rng.random() < 0.15, rng.random()]) and not on_tab:
+                    visit.page.keyboard.press(rng.choice(["ArrowLeft", "ArrowRight"]))
             family = [psutil.Process(process.pid), *psutil.Process(process.pid).children()]
             memory.append((now - start, sum(each.memory_info().rss for each in family) / 2**20))
             time.sleep(0.2)
-        waits += [time.monotonic() - since for since in moved.values()]
-        errors += sum(len(visit.errors) for visit in visits)
-    yield Result(f"Errors in {len(waits) - VISITORS} moves", str(errors), "none", errors == 0)
+        waits = [wait for visit in visits for wait in visit.page.evaluate(WAITS)]
+        errors += [error for visit in visits for error in visit.errors]
+    yield Result(
+        f"Errors in {len(waits) - VISITORS} moves", "; ".join(set(errors)) or "none", "none", not errors
+    )
+    yield Result("The median wait", f"{median(waits):.1f} s")
     yield at_most("The longest wait", max(waits), LONGEST_WAIT)
     peaks = [max(size for at, size in memory if at <= SECONDS * part / 4) for part in (1, 2, 3, 4)]
     sizes = ", ".join(f"{peak:,.0f}" for peak in peaks)

@@ -264,7 +264,9 @@ class LockdownSettings(Settings):
 
 
 def days_of_data(case: Case) -> int:
-    return min((int(case[name]["day"].max()) for name in DAILY if name in case.tables), default=MAX_DAYS)
+    return min(
+        (int(case[name]["day"].to_numpy().max()) for name in DAILY if name in case.tables), default=MAX_DAYS
+    )
 
 
 def _defaults_for(case: Case) -> dict[str, Any]:

@@ -16,7 +16,7 @@ from ..scene import Scene
 from ..wording import has_our_names
 from .desk import Desk
 from .markup import write
-from .workers import pool
+from .workers import pool, tick_seconds
 
 # How often waiting work is looked at, and how often a part of it is drawn. Both take the solves' cores.
 TICK, REDRAW = 0.4, 4.0
@@ -59,7 +59,7 @@ def filling(
                         _progress(set(own.jobs))
 
             with top or nullcontext():
-                st.fragment(tick, run_every=TICK)()
+                st.fragment(tick, run_every=tick_seconds(TICK if progress else 2 * TICK))()
 
     st.fragment(part, key=key)()
 

@@ -29,7 +29,7 @@ from .render import Renderer
 from .sidebar import show_sidebar
 from .state import visitor
 from .tabs import show_tabs
-from .workers import pool, release_jobs
+from .workers import pool, release_jobs, tick_seconds
 
 # An answer that comes sooner than this needs no word about waiting.
 PATIENCE = 0.3
@@ -67,7 +67,7 @@ def show(topic: Topic, more_controls: Callable[[Desk], None] | None = None) -> N
         if not scene:
             return
         if job and scene.plan is not job.value:
-            st.fragment(_await_better, run_every=0.3)(job, scene.plan, time.monotonic())
+            st.fragment(_await_better, run_every=tick_seconds(0.5))(job, scene.plan, time.monotonic())
         else:
             say_effect(scene)
             work_ahead(topic, scene, controls.neighbours(desk))

@@ -50,6 +50,11 @@ def _is_present(owner: str) -> bool:
     return runtime.get_instance().is_active_session(owner.removeprefix(VISITOR))
 
 
+def tick_seconds(alone: float) -> float:
+    """How often a page looks at waiting work. With more visitors it takes longer, and each look costs all."""
+    return alone * min(max(1, sum(owner.startswith(VISITOR) for owner in pool().owners())), 4)
+
+
 def release_jobs(owner: str, keep: Collection[Job] = ()) -> None:
     """Cancels what this visitor no longer looks at."""
     pool().release(owner, keep)
