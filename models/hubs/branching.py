@@ -21,7 +21,8 @@ from .formulation import Fulfilment, flow_limits, network
 from .problem import HubProblem
 
 # So many nodes cost next to nothing, and usually give the very best plan whatever gap is accepted.
-EXACT_NODES = 40
+# With more flows there are fewer. They are counted and not timed, so a busy machine gets the same plan.
+EXACT_NODES, EXACT_FLOWS = 40, 4500
 _WHOLE = 1e-6
 _Status = highspy.HighsModelStatus
 
@@ -109,6 +110,7 @@ class _Search:
     def run(self, clock: Clock, gap: float, report: Report, to_beat: float) -> tuple[Solution | None, float]:
         """Follows one child of each node down, then goes on from the open node with the lowest bound."""
         best, closed, order = None, inf, count()
+        exact_nodes = EXACT_NODES * min(1, EXACT_FLOWS / max(len(self.limits), 1)) ** 2
         waiting: list[tuple[float, int, np.ndarray]] = []
         node: tuple[float, np.ndarray] | None = (0.0, self.root)
 
@@ -125,7 +127,7 @@ class _Search:
             if best:
                 report(best, bound())
             floor, box = node
-            slack = 1e-9 if visited < EXACT_NODES and clock.elapsed < 1 else max(gap, 1e-9)
+            slack = 1e-9 if visited < exact_nodes else max(gap, 1e-9)
             cutoff = to_beat - slack * abs(to_beat) if to_beat < inf else inf
             cost, values = (floor, None) if floor >= cutoff else self._relax(box, cutoff, clock)
             if values is None:
