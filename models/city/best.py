@@ -5,7 +5,7 @@ sites are full, one search often settles on a poor split of the markets, so the 
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import cycle, islice, product
 from random import Random
 
@@ -37,6 +37,8 @@ class Runner:
     interval: float
     cost: float = np.inf
     routes: Sequence[Route] = ()
+    # Only for callers of the first release: each turn now starts a search of its own.
+    ways: dict[Way, Routing] = field(default_factory=dict)
     tight: bool = False
     turns: int = 0
 

@@ -24,11 +24,11 @@ class Visitor:
     language: str
     street_tiles: bool = False
     has_seen_search: bool = False
-    has_seen_map: bool = False
     desks: dict[str, Desk] = field(default_factory=dict)
     # `id` ends with the connection. This stays the same for a browser.
     owner: str = field(default_factory=owner)
     journals: dict[str, Journal] = field(default_factory=dict)
+    has_seen_map: bool = False
 
 
 def visitor() -> Visitor:

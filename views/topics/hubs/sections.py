@@ -9,13 +9,23 @@ from lumbung.models.core.messages import N_
 from ...blocks import Axis, Block, Chart, Field, Prose, Row, Series, Table
 from ...i18n import _, say
 from ...theme import series_colour, share_colour
+from .method import explain
 from .results import RESULT_LABELS
 from .routes import districts_passed
-from .shared import HubScene, alternatives, commodities, district_shares, side_by_side
+from .shared import HubScene, alternatives, commodities, district_shares, list_name, side_by_side, zone_lists
+from .shortage import worst_off
 
 __all__ = [
-    *("HubScene", "alternatives", "district_shares", "explain", "hub_table", "list_name"),
-    *("plan", "policy_chart", "worst_off", "zone_lists"),
+    "HubScene",
+    "alternatives",
+    "district_shares",
+    "explain",
+    "hub_table",
+    "list_name",
+    "plan",
+    "policy_chart",
+    "worst_off",
+    "zone_lists",
 ]
 
 
