@@ -205,7 +205,7 @@ class Pool:
         due = sum(not crew.workers or time.monotonic() > job.asked_at + WARM_UP_PAUSE for job in waiting)
         if self._standby and crew is self._front:
             # Answers are short: workers that all start at once would only slow those that are running.
-            due = min(due, len(crew.free) + 1)
+            due = min(due, 1)
         try:
             crew.resize(min(most, len(crew.busy) + max(due, spare)))
         except OSError as error:

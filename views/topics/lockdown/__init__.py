@@ -152,7 +152,9 @@ TOPIC = Topic(
     place=N_("Bandung"),
     citation=study.CITATION,
     baseline=N_("the nearest centre, and no stock"),
-    main_settings=("days", "confidence", "replenishment_scale"),
+    # Exports always state these, and a confidence means nothing without the share that it is about.
+    main_settings=("days", "confidence", "min_share"),
+    presented_settings=("days", "confidence", "replenishment_scale"),
     presets=presets,
     answer=answer,
     figures=figures,

@@ -107,7 +107,7 @@ def _waiting_against_length(scene: LockdownScene, swept: Swept) -> Chart:
 
 
 def _stock_against_waiting(scene: LockdownScene) -> Chart:
-    """A reserve leaves nobody waiting whatever the weight, so the curve is for plans without one."""
+    """A reserve can leave nobody waiting at any weight, so the curve is for plans without one."""
     bare = {"confidence": None} if scene.settings.confidence else {}
     swept = scene.sweep({"weight_shortage": weight, **bare} for weight in (0.05, 0.1, 0.2, 0.3, 0.7, 2, 5))
     label = _("Best plans with no reserve, as α moves") if bare else _("Best plans as α moves")
