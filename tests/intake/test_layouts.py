@@ -211,6 +211,16 @@ def test_subtotals_with_positions_and_round_figures():
     assert column(load("markets", files, LIKELY), "neighbourhoods", "name") == ["A", "B", "C", "D"]
 
 
+@pytest.mark.parametrize("header", ["people", "population"])
+def test_a_count_of_heads_that_the_model_does_not_use_is_ignored(header):
+    communities = models.get("lockdown").load()["communities"][["name", "lat", "lon"]]
+    files = {
+        "communities.csv": communities.assign(**{header: 900}).to_csv(index=False),
+        "demand.csv": models.get("lockdown").load()["demand"].to_csv(index=False),
+    }
+    assert column(load("lockdown", files), "communities", "name") == communities["name"].tolist()
+
+
 def test_sums_by_chance_are_no_totals():
     rows = (
         "Total Buah Segar,Rice,250\nEast,Rice,100\nWest,Rice,200\n"

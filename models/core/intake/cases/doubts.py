@@ -118,7 +118,9 @@ def _doubt_amounts(table: Table, frames: Mapping[str, pd.DataFrame], giver: Give
             _question(part, columns["production"], ratio, cause)
     name = next((name for name in ("demand", "quantity") if name in columns), "")
     places = frames.get(table.columns[0].refers_to[0].split(".")[0]) if table.columns[0].refers_to else None
-    counted = next((each for each in ("population", "people") if places is not None and each in places), "")
+    # A column of that name which the table does not declare is kept as text, and says nothing here.
+    numbers = () if places is None else places.select_dtypes("number")
+    counted = next((each for each in ("population", "people") if each in numbers), "")
     if places is None or not (name and counted and (part := giver(name))):
         return
     people = frame[table.key[0]].map(places.drop_duplicates("name").set_index("name")[counted])
